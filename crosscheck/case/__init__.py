@@ -1,0 +1,47 @@
+"""Case files, and the magnet that they describe. Internal: use `crosscheck.load` and `crosscheck.Case`."""
+
+from crosscheck.case._case import Case, problem_of
+from crosscheck.case._catalogue import built_in_cases, built_in_files
+from crosscheck.case._conductors import Conductor, Disc, Line, Polygon, Ring, Sector, Winding
+from crosscheck.case._curves import TURN, Arc, Curve, Segment, closed_path, distance, sector_path
+from crosscheck.case._layers import media_from
+from crosscheck.case._load import as_case, case_files, expand, load, locate
+from crosscheck.case._magnet import TOUCHING, Magnet, Medium
+from crosscheck.case._overrides import parse_assignment, parse_value
+from crosscheck.case._problem import CaseFile, Problem
+from crosscheck.case._steel import Steel
+
+__all__ = [
+    "TOUCHING",
+    "TURN",
+    "Arc",
+    "Case",
+    "CaseFile",
+    "Conductor",
+    "Curve",
+    "Disc",
+    "Line",
+    "Magnet",
+    "Medium",
+    "Polygon",
+    "Problem",
+    "Ring",
+    "Sector",
+    "Segment",
+    "Steel",
+    "Winding",
+    "as_case",
+    "built_in_cases",
+    "built_in_files",
+    "case_files",
+    "closed_path",
+    "distance",
+    "expand",
+    "load",
+    "locate",
+    "media_from",
+    "parse_assignment",
+    "parse_value",
+    "problem_of",
+    "sector_path",
+]

@@ -1,0 +1,120 @@
+"""A case: its tables as the user wrote them, and the same in SI."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from pydantic import ValidationError
+
+from crosscheck._errors import InputError
+from crosscheck._units import METRES
+from crosscheck.case._layers import media_of
+from crosscheck.case._magnet import Magnet, Medium
+from crosscheck.case._messages import explain
+from crosscheck.case._overrides import overridden
+from crosscheck.case._problem import SOURCE_KINDS, CaseFile, Origin, Problem
+from crosscheck.case._rules import check_geometry
+from crosscheck.case._steel import BUILT_IN_STEELS
+
+
+class Case:
+    """A validated case. `Case(data)` builds one from a mapping with the keys of a case file.
+
+    Files that it names are looked for in `folder`. Bad input raises `InputError`.
+    """
+
+    def __init__(self, data: Mapping[str, Any], name: str = "case", folder: str | Path = ".") -> None:
+        self._build(data, Origin(name, name, Path(folder).absolute()))
+
+    def _build(self, data: Mapping[str, Any], origin: Origin) -> None:
+        self._origin = origin
+        try:
+            file = CaseFile.model_validate(data)
+        except ValidationError as error:
+            raise InputError(explain(error, CaseFile, origin.label)) from None
+        kinds = [key for key in data if key in SOURCE_KINDS]
+        try:
+            self._problem = Problem(origin, file, _magnet_of(file, kinds, origin.folder))
+            check_geometry(self._problem)
+        except InputError as error:
+            raise InputError(f"{origin.label}: {error}") from None
+        # The first source is the one that I_sat refers to, so the order of the kinds is kept.
+        dumped = file.model_dump(exclude_none=True)
+        keys = dict.fromkeys(["title", "units", "layer", "plates", *kinds, *dumped])
+        self._data = {key: _plain(dumped[key]) for key in keys if dumped.get(key)}
+
+    @property
+    def name(self) -> str:
+        return self._origin.name
+
+    @property
+    def title(self) -> str:
+        return self._problem.file.title
+
+    def with_overrides(self, overrides: Mapping[str, Any]) -> Case:
+        """A copy with keys changed, as in `{"fem.order": 2, "layer.0.mu_r": 500}`."""
+        return case_from(overridden(self._data, overrides, self._origin.label), self._origin)
+
+    def scaled(self, factor: float) -> Case:
+        """A copy with every current multiplied by `factor`."""
+        data = _plain(self._data)
+        for source in (source for kind in SOURCE_KINDS for source in data.get(kind, ())):
+            source["current" if "current" in source else "current_density"] *= factor
+        return case_from(data, self._origin)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The input as strict JSON, with defaults filled in and B-H files copied in. `Case` reads it back."""
+        data = _plain(self._data)
+        steels = {medium.label: medium.steel for medium in self._problem.magnet.media}
+        for index, layer in enumerate(data.get("layer", ())):
+            if (steel := steels[f"layer.{index}"]) and layer.get("bh") not in BUILT_IN_STEELS:
+                for key in ("bh", "material", "bh_columns"):
+                    layer.pop(key, None)
+                layer["bh_points"] = np.column_stack([steel.b, steel.h]).tolist()
+        if mesh := self._problem.mesh_file:
+            data["fem"]["mesh"] = Path(os.path.relpath(mesh) if mesh.drive == Path.cwd().drive else mesh).as_posix()
+        return data
+
+    def __repr__(self) -> str:
+        return f"<Case {self.name!r}>"
+
+
+def case_from(data: Mapping[str, Any], origin: Origin) -> Case:
+    case = Case.__new__(Case)
+    case._build(data, origin)
+    return case
+
+
+def problem_of(case: Case) -> Problem:
+    return case._problem
+
+
+def _magnet_of(file: CaseFile, kinds: list[str], folder: Path) -> Magnet:
+    unit = METRES[file.units]
+    conductors = tuple(
+        conductor
+        for kind in kinds
+        for index, source in enumerate(getattr(file, kind))
+        for conductor in source.conductors(f"{kind}.{index}", unit)
+    )
+    if file.plates:
+        gap, mu_r = file.plates.gap * unit, file.plates.mu_r
+        media = (Medium(-math.inf, 0, mu_r, "plates"), Medium(0, gap), Medium(gap, math.inf, mu_r, "plates"))
+        return Magnet(conductors, media, axisymmetric=True)
+    if file.ring:
+        return Magnet(conductors, (Medium(-math.inf, math.inf),), axisymmetric=True)
+    return Magnet(conductors, media_of(file.layer, file.units, folder))
+
+
+def _plain(value: Any) -> Any:
+    """A deep copy that strict JSON can hold."""
+    if isinstance(value, dict):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return "inf" if value == math.inf else value

@@ -1,0 +1,68 @@
+"""From `[[layer]]` tables to the media that fill the plane."""
+
+import math
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from crosscheck._errors import InputError
+from crosscheck._units import METRES
+from crosscheck.case._magnet import TOUCHING, Medium
+from crosscheck.case._steel import BUILT_IN_STEELS, Steel
+from crosscheck.case._tables import Layer
+
+
+def media_of(layers: Sequence[Layer], units: str, folder: Path) -> tuple[Medium, ...]:
+    """The layers in order of radius, with air between them."""
+    unit = METRES[units]
+    media: list[Medium] = []
+    reached = 0.0
+    for index, layer in sorted(enumerate(layers), key=lambda item: item[1].r_inner):
+        label, start = f"layer.{index}", layer.r_inner * unit
+        if start < reached * (1 - TOUCHING):
+            raise InputError(
+                f"{label}.r_inner = {layer.r_inner:g} {units} overlaps {media[-1].label}, "
+                f"which ends at {reached / unit:g} {units}.\nLayers may touch but not overlap: change a radius."
+            )
+        if start > reached * (1 + TOUCHING):
+            media.append(Medium(reached, start))
+            reached = start
+        steel = _steel_of(layer, label, folder)
+        mu_r = steel.greatest_mu_r if steel else layer.mu_r or 1.0
+        media.append(Medium(reached, layer.r_outer * unit, mu_r, label, layer.name, steel))
+        reached = media[-1].end
+    return (*media, Medium(reached, math.inf)) if reached < math.inf else tuple(media)
+
+
+def media_from(layers: Iterable[tuple[float, float, float]]) -> tuple[Medium, ...]:
+    """The same for (r_inner, r_outer, mu_r) in metres. A layer of no thickness is no layer."""
+    tables = []
+    for r_inner, r_outer, mu_r in layers:
+        if not (0 <= r_inner <= r_outer and mu_r > 0):
+            raise InputError(f"({r_inner}, {r_outer}, {mu_r}) is no layer.\nGive 0 ≤ r_inner ≤ r_outer, and mu_r > 0.")
+        if r_inner < r_outer:
+            tables.append(Layer.model_construct(r_inner=float(r_inner), r_outer=float(r_outer), mu_r=float(mu_r)))
+    return media_of(tables, "m", Path())
+
+
+def _steel_of(layer: Layer, label: str, folder: Path) -> Steel | None:
+    if layer.mu_r is not None:
+        return None
+    if layer.bh in BUILT_IN_STEELS:
+        return Steel.built_in(layer.bh)
+    from crosscheck.formats import bh
+
+    if layer.bh is None:
+        b, h = np.array(layer.bh_points or ()).reshape(-1, 2).T
+        return Steel(*bh.rising_curve(b, h, np.arange(len(b)), f"{label}.bh_points"))
+    key = f'{label}.bh = "{layer.bh}"'
+    if not (folder / layer.bh).is_file():
+        raise InputError(
+            f"{key} is not a file.\n"
+            f"Give a path relative to the case file, or a built-in steel: {', '.join(BUILT_IN_STEELS)}."
+        )
+    try:
+        return Steel(*bh.read_curve(folder / layer.bh, layer.material, layer.bh_columns))
+    except InputError as error:
+        raise InputError(f"{key}: {error}") from None

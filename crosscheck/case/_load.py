@@ -1,0 +1,85 @@
+"""Finds case files, built-in ones too, and reads them."""
+
+import re
+import tomllib
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from crosscheck._errors import InputError, suggestion
+from crosscheck._files import PathLike, read_text
+from crosscheck.case._case import Case, case_from
+from crosscheck.case._catalogue import built_in_files
+from crosscheck.case._overrides import overridden
+from crosscheck.case._problem import Origin
+
+
+def load(source: PathLike, overrides: Mapping[str, Any] | None = None) -> Case:
+    """Read a case file, or the built-in case of that name. `overrides` are keys such as "fem.order"."""
+    path = locate(source)
+    label = path.name if path in built_in_files().values() else str(path)
+    text = read_text(path)
+    try:
+        data = tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(_syntax_message(label, text, str(error))) from None
+    if overrides:
+        data = overridden(data, overrides, label)
+    return case_from(data, Origin(path.stem, label, path.absolute().parent))
+
+
+def as_case(case: Case | PathLike) -> Case:
+    return case if isinstance(case, Case) else load(case)
+
+
+def locate(source: PathLike) -> Path:
+    path, built_in = Path(source), built_in_files()
+    if path.is_file():
+        return path
+    if path.name == str(source) and (name := path.name.removesuffix(".toml")) in built_in:
+        if name == path.name and path.with_suffix(".toml").is_file():
+            raise InputError(
+                f"{name} could be the built-in case or your own {name}.toml.\n"
+                f"Write {name}.toml for yours, or rename it to reach the built-in one."
+            )
+        return built_in[name]
+    if path.is_dir():
+        raise InputError(f"{source} is a folder, but one case is needed.\nName a .toml file.")
+    hint = suggestion(path.stem, built_in)
+    hint = hint if hint.endswith("?") else "Check the path, or see `crosscheck list`."
+    raise InputError(f"{source} is neither a file nor a built-in case.\n{hint}")
+
+
+def expand(sources: Iterable[Case | PathLike]) -> list[Case | PathLike]:
+    """Each folder replaced by the case files under it; every built-in case if there are no sources."""
+    expanded: list[Case | PathLike] = []
+    for source in [sources] if isinstance(sources, str | Path | Case) else sources:
+        if (
+            isinstance(source, Case)
+            or not Path(source).is_dir()
+            or (str(source) in built_in_files() and not case_files(Path(source)))
+        ):
+            expanded.append(source)
+        elif found := case_files(Path(source)):
+            expanded.extend(found)
+        else:
+            raise InputError(f"{source} holds no .toml files.\nName a folder of cases, or a case file.")
+    return expanded or list(built_in_files().values())
+
+
+def case_files(folder: Path) -> list[Path]:
+    def visible(path: Path) -> bool:
+        return not any(part.startswith(".") for part in path.relative_to(folder).parts)
+
+    found = (path for path in folder.rglob("*") if path.suffix.lower() == ".toml" and path.is_file())
+    return sorted(path for path in found if visible(path) and path.name != "pyproject.toml")
+
+
+def _syntax_message(label: str, text: str, complaint: str) -> str:
+    lines = text.split("\n")
+    found = re.search(r"at line (\d+)", complaint)
+    line = lines[int(found[1]) - 1].strip()[:80] if found else text.strip().rpartition("\n")[2][:80]
+    return (
+        f"{label}: not valid TOML. {complaint}: {line}\n"
+        'Write key = value, with a decimal point in numbers, no units, and "straight quotes" around text.'
+    )

@@ -1,0 +1,67 @@
+"""Dotted keys, as in `--set layer.0.mu_r=500`."""
+
+import copy
+import tomllib
+from collections.abc import Mapping
+from typing import Any
+
+from crosscheck._errors import InputError
+
+_ALTERNATIVES = (("current", "current_density"), ("mu_r", "bh", "bh_points"))
+
+
+def parse_value(text: str) -> Any:
+    """A TOML value; anything else is taken as a string, so that quotes may be left off."""
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except tomllib.TOMLDecodeError:
+        return text.strip()
+
+
+def parse_assignment(text: str, option: str = "--set") -> tuple[str, str]:
+    key, equals, value = text.partition("=")
+    if not (equals and key.strip() and value.strip()):
+        raise InputError(f"{option} {text} is not KEY=VALUE.\nWrite, for example, {option} fem.order=2.")
+    return key.strip(), value
+
+
+def overridden(data: Mapping[str, Any], overrides: Mapping[str, Any], label: str) -> dict[str, Any]:
+    """A copy of `data` with each key set. `*` stands for every entry of a list; None removes a key."""
+    changed = copy.deepcopy(dict(data))
+    for key, value in overrides.items():
+        try:
+            _assign(changed, key.split("."), value)
+        except LookupError as error:
+            raise InputError(f"{label}: {key} = {value} cannot be set.\n{error.args[0]}") from None
+    return changed
+
+
+def _assign(node: Any, path: list[str], value: Any) -> None:
+    step, rest = path[0], path[1:]
+    if isinstance(node, list):
+        if step != "*" and not (step.isdecimal() and int(step) < len(node)):
+            raise LookupError(f'In place of "{step}", give an index from 0 to {len(node) - 1}, or * for all.')
+        for index in range(len(node)) if step == "*" else [int(step)]:
+            if rest:
+                _assign(node[index], rest, value)
+            else:
+                node[index] = value
+    elif not isinstance(node, dict):
+        raise LookupError(f'The part before "{step}" is a value, not a table.')
+    elif rest:
+        if step not in node and (rest[0].isdecimal() or rest[0] == "*"):
+            raise LookupError(f"The case has no [[{step}]]. Add one to the file first.")
+        _assign(node.setdefault(step, {}), rest, value)
+    elif value is None:
+        node.pop(step, None)
+    else:
+        _drop_alternatives(node, step)
+        node[step] = copy.deepcopy(value)
+
+
+def _drop_alternatives(table: dict[str, Any], key: str) -> None:
+    """Setting `current` is meant to replace `current_density`, and so on."""
+    for group in _ALTERNATIVES:
+        if key in group:
+            for other in (*group, "material", "bh_columns") if key == "mu_r" else group:
+                table.pop(other, None)

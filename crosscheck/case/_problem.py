@@ -1,0 +1,87 @@
+"""What a case holds: the whole file's tables, and the magnet in SI."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Literal
+
+import numpy as np
+
+from crosscheck._arrays import Array
+from crosscheck._errors import InputError
+from crosscheck._units import METRES
+from crosscheck.case import _tables as tables
+from crosscheck.case._magnet import Magnet
+
+SOURCE_KINDS = ("line", "disc", "sector", "polygon", "shell", "sheet", "ring")
+
+
+class CaseFile(tables.Table):
+    """A magnet, the checks to make on it, and the finite-element settings."""
+
+    title: str = ""
+    units: Annotated[Literal["m", "cm", "mm"], tables.AnyCase] = "m"
+    layer: tuple[tables.Layer, ...] = ()
+    plates: tables.Plates | None = None
+    line: tuple[tables.Line, ...] = ()
+    disc: tuple[tables.Disc, ...] = ()
+    sector: tuple[tables.Sector, ...] = ()
+    polygon: tuple[tables.Polygon, ...] = ()
+    shell: tuple[tables.Shell, ...] = ()
+    sheet: tuple[tables.Sheet, ...] = ()
+    ring: tuple[tables.Ring, ...] = ()
+    multipoles: tables.Multipoles | None = None
+    field: tables.FieldPoints | None = None
+    saturation: tables.Saturation | None = None
+    fringe: tables.Fringe | None = None
+    published: tuple[tables.Published, ...] = ()
+    sweep: tables.Sweep | None = None
+    fem: tables.Fem = tables.Fem.model_construct()
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where a case came from: the `label` that messages give it, and the folder that its files are in."""
+
+    name: str
+    label: str
+    folder: Path
+
+
+@dataclass(frozen=True)
+class Problem:
+    """The inside of a `Case`, for the rest of the package. Lengths outside `file` are in metres."""
+
+    origin: Origin
+    file: CaseFile
+    magnet: Magnet
+
+    @property
+    def unit(self) -> float:
+        return METRES[self.file.units]
+
+    @property
+    def r_ref(self) -> float | None:
+        return self.file.multipoles.r_ref * self.unit if self.file.multipoles else None
+
+    @property
+    def fringe_radius(self) -> float | None:
+        return self.file.fringe.radius * self.unit if self.file.fringe else None
+
+    @property
+    def probes(self) -> Array:
+        points = self.file.field.points if self.file.field else ()
+        return np.array([complex(*point) for point in points], complex) * self.unit
+
+    @property
+    def mesh_file(self) -> Path | None:
+        return self.origin.folder / self.file.fem.mesh if self.file.fem.mesh else None
+
+    def length(self, metres: float) -> str:
+        """A length as a message gives it."""
+        return f"{metres / self.unit:.6g} {self.file.units}"
+
+    def place(self, point: complex) -> str:
+        return f"({point.real / self.unit:.6g}, {point.imag / self.unit:.6g}) {self.file.units}"
+
+    def refusal(self, message: str) -> InputError:
+        return InputError(f"{self.origin.label}: {message}")

@@ -1,0 +1,74 @@
+"""A saturating material: a smooth, rising H(B) through a table, and the built-in steels."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from crosscheck._arrays import Array
+from crosscheck._units import MU0
+
+BUILT_IN_STEELS = {"soft-iron": (2.0, 400.0), "mild-steel": (1.9, 1200.0)}
+"""(Js, H0) of B = μ0 H + Js H / (H + H0), in T and A/m."""
+
+
+@dataclass(frozen=True, eq=False)
+class Steel:
+    """`b` in T and `h` in A/m both rise from 0. `notes` say how the table was read."""
+
+    b: Array
+    h: Array
+    notes: tuple[str, ...] = field(default=())
+
+    @classmethod
+    def built_in(cls, name: str) -> Steel:
+        polarisation, knee = BUILT_IN_STEELS[name]
+        h = np.append(0, np.geomspace(1, 1e8, 321))
+        return cls(MU0 * h + polarisation * h / (h + knee), h)
+
+    @property
+    def greatest_mu_r(self) -> float:
+        return float((self.b[1:] / self.h[1:]).max() / MU0)
+
+    @property
+    def is_straight(self) -> bool:
+        ratios = self.b[1:] / self.h[1:]
+        return bool(np.ptp(ratios) <= 1e-8 * ratios.max())
+
+    @cached_property
+    def _spline(self) -> Any:
+        from scipy.interpolate import CubicHermiteSpline, CubicSpline
+
+        # A spline's slopes are accurate where the table is smooth. Keeping each within (0, 3) times
+        # both neighbouring secants makes the curve rise strictly (Fritsch and Carlson, 1980).
+        secants = np.diff(self.h) / np.diff(self.b)
+        least = np.minimum(np.append(secants[0], secants), np.append(secants, secants[-1]))
+        slopes = np.clip(CubicSpline(self.b, self.h)(self.b, 1), 0.5 * least, 2.5 * least)
+        slopes[-1] = min(slopes[-1], max(1 / MU0, secants[-1]))
+        return CubicHermiteSpline(self.b, self.h, slopes)
+
+    def field_strength(self, b: Array) -> tuple[Array, Array]:
+        """H and dH/dB at each |B|.
+
+        Past the table, B = μ0 H + Js − c/H, the law of approach to saturation, meets the last value
+        and slope. Its slope tends to μ0.
+        """
+        b_end, h_end = self.b[-1], self.h[-1]
+        inside = np.minimum(b, b_end)
+        h, slope = self._spline(inside), self._spline(inside, 1)
+        if (beyond := b > b_end).any():
+            c = max(1 / float(self._spline(b_end, 1)) - MU0, 0.0) * h_end**2
+            excess = b[beyond] - (b_end - MU0 * h_end + c / h_end)
+            root = np.sqrt(excess**2 + 4 * MU0 * c)
+            h[beyond] = np.where(excess > 0, (excess + root) / (2 * MU0), 2 * c / (root + np.abs(excess)))
+            slope[beyond] = 1 / (MU0 + c / h[beyond] ** 2)
+        return h, slope
+
+    def reluctivities(self, b: Array) -> tuple[Array, Array]:
+        """H/B and dH/dB at each |B|; they meet at B = 0."""
+        b = np.maximum(b, 1e-12 * self.b[1])
+        h, slope = self.field_strength(b)
+        return h / b, slope

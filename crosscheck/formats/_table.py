@@ -1,0 +1,225 @@
+"""One tolerant reader for tables of numbers: any separator, decimal mark, encoding or title; xlsx too."""
+
+from __future__ import annotations
+
+import csv
+import math
+import re
+import warnings
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from crosscheck._arrays import Array
+from crosscheck._errors import InputError
+from crosscheck._files import read_bytes, read_text
+
+COMMENT_MARKS = ("#", "%", "!", "//")
+_SEPARATORS = ("\t", ";", ",", "|", None)
+_DIGITS = r"[-+]?(?:\d+(?:[.,' ]\d+)*[.,]?|[.,]\d+)(?:[eEdD][-+]?\d+)?"
+_NUMBER = re.compile(_DIGITS)
+_MISSING = re.compile(
+    r"|[-+]?(nan|inf|infinity)(\(\w*\))?|n/?a|null|none|-|#[a-z/0!?]+|[-+]?1\.#\w+|\*+", re.IGNORECASE
+)
+_COMPLEX = re.compile(rf"\(?(?:{_DIGITS} ?)?[-+] ?[\d.]+(?:[eE][-+]?\d+)? ?[ij]\)?")
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*")
+_LOOKALIKES = {"\u2212": "-", "\u2013": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "\u2019": "'"}
+_SAMPLE, _BLOCK = 600, 20_000
+
+
+@dataclass(frozen=True)
+class NumericTable:
+    """`values` has NaN for an empty cell, and all along a row that could not be read.
+
+    `lines` numbers each row in the file, from 1. `above` is the text before the first row.
+    """
+
+    above: list[str]
+    separator: str | None
+    values: Array
+    lines: Array
+
+
+def read_lines(path: Path) -> list[str]:
+    """The lines of a text file, or the rows of a workbook's sheet joined by tabs."""
+    start = read_bytes(path, 4)
+    if start == b"\xd0\xcf\x11\xe0":
+        raise InputError(f"{path} is an old or encrypted Excel file.\nSave it as .xlsx or .csv.")
+    text = _workbook_text(path) if start == b"PK\x03\x04" else read_text(path)
+    if not text.isascii():
+        for lookalike, plain in _LOOKALIKES.items():
+            text = text.replace(lookalike, plain)
+    return text.split("\n")
+
+
+def split_cells(line: str, separator: str | None) -> list[str]:
+    if separator is None:
+        return line.replace('"', " ").split()
+    cells = (
+        next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+        if '"' in line
+        else line.split(separator)
+    )
+    return [cell.strip() for cell in cells]
+
+
+def numeric_table(lines: list[str], name: str, start: int = 0) -> NumericTable:
+    """The table that begins at or after `lines[start]`: the first of the commonest kind of row, and all below."""
+    filled = (index for index in range(start, len(lines)) if _has_content(lines[index]))
+    sample = [index for index, _ in zip(filled, range(_SAMPLE), strict=False)]
+    separator, shape, first = max(
+        (_layout(lines, sample, separator) for separator in _SEPARATORS), key=lambda found: found[0]
+    )[1:]
+    if not shape:
+        if any(_COMPLEX.search(lines[index]) for index in sample[-3:]):
+            raise InputError(f"{name} holds complex numbers.\nExport a static solution, whose values are real.")
+        raise InputError(f"{name} holds no rows of numbers.\nGive a table with at least two numeric columns.")
+    rows = [index for index in range(first, len(lines)) if _has_content(lines[index])]
+    parser = _RowParser(separator, shape, _decimal_mark(lines, rows, separator, name))
+    values = np.concatenate(
+        [parser.block([lines[i] for i in rows[k : k + _BLOCK]]) for k in range(0, len(rows), _BLOCK)]
+    )
+    return NumericTable(lines[:first], separator, values, np.array(rows) + 1)
+
+
+def _has_content(line: str) -> bool:
+    text = line.strip(' \t,;|"')
+    return bool(text) and not (text.startswith(COMMENT_MARKS) and not _MISSING.fullmatch(re.split(r"[\t,; ]", text)[0]))
+
+
+def _cells(line: str, separator: str | None) -> list[str]:
+    return split_cells(re.sub(r"\s(#|%|!|//)\s.*", "", line), separator)
+
+
+def _layout(lines: list[str], sample: list[int], separator: str | None) -> tuple[int, str | None, str, int]:
+    """How many rows agree with this separator, their shape ("n" for a number, "t" for text), and the first."""
+    shapes = {}
+    for index in sample:
+        cells = _cells(lines[index], separator)
+        shape = "".join("n" if _NUMBER.fullmatch(cell) else "-" if _MISSING.fullmatch(cell) else "t" for cell in cells)
+        if shape.count("n") >= 2:
+            shapes[index] = shape
+    # Trailing remarks come and go from row to row, so they are no part of the shape.
+    counts = Counter(shape.rstrip("-t") for shape in shapes.values())
+    if not counts:
+        return 0, separator, "", 0
+    best = max(counts, key=lambda shape: (counts[shape], len(shape)))
+    kind = re.compile(best.replace("n", "[n-]") + "[-t]*")
+    first = min(index for index, shape in shapes.items() if kind.fullmatch(shape))
+    # Rows of NaN, or with a bad cell, may open the table: they are rows all the same.
+    for index in reversed([index for index in sample if index < first]):
+        cells = _cells(lines[index], separator)
+        numbers, missing = (sum(bool(form.fullmatch(cell)) for cell in cells if cell) for form in (_NUMBER, _MISSING))
+        if (
+            len(cells) < len(best)
+            or len(cells) > len(best) + 1
+            or not (numbers + missing)
+            or numbers + missing < best.count("n") - 1
+        ):
+            break
+        if numbers + missing < best.count("n") and not _NUMBER.fullmatch(cells[best.index("n")]):
+            break
+        first = index
+    return counts[best] * (1 if "t" in best else 2), separator, best, first
+
+
+def _decimal_mark(lines: list[str], rows: list[int], separator: str | None, name: str) -> str:
+    step = max(1, len(rows) // _SAMPLE)
+    cells = {
+        cell: row for row in reversed(rows[::step]) for cell in _cells(lines[row], separator) if _NUMBER.fullmatch(cell)
+    }
+    # A mark is decimal for sure where it cannot be one that groups thousands.
+    sure = {
+        max(".,", key=cell.rfind): cell for cell in cells if re.search("[.,]", cell) and not _GROUPED.fullmatch(cell)
+    }
+    if len(sure) == 2:
+        raise InputError(
+            f"{name}: line {cells[sure[',']] + 1} has {sure[',']} but line {cells[sure['.']] + 1} has {sure['.']}.\n"
+            "Use one decimal mark throughout."
+        )
+    if not sure and (doubtful := [cell for cell in cells if "," in cell]):
+        raise InputError(
+            f"{name}: in line {cells[doubtful[0]] + 1}, the comma of {doubtful[0]} may be decimal or group thousands.\n"
+            "Save the numbers with a decimal point and no grouping."
+        )
+    return next(iter(sure), ".")
+
+
+@dataclass(frozen=True)
+class _RowParser:
+    separator: str | None
+    shape: str
+    decimal: str
+
+    def block(self, lines: list[str]) -> Array:
+        if self.shape == "n" * len(self.shape) and (self.decimal == "." or not any("." in line for line in lines)):
+            try:
+                plain = lines if self.decimal == "." else [line.replace(",", ".") for line in lines]
+                values = np.loadtxt(plain, delimiter=self.separator, comments=None, ndmin=2)
+                if values.shape[1] == len(self.shape):
+                    return values
+            except ValueError:
+                pass
+        return np.array([self._row(line) for line in lines])
+
+    def _row(self, line: str) -> list[float]:
+        cells, width = _cells(line, self.separator), len(self.shape)
+        # Without a separator, a short row cannot tell which of its cells is missing.
+        short = len(cells) < width and self.separator is None
+        if short or any(_NUMBER.fullmatch(cell) for cell in cells[width : width + 1]):
+            return [math.nan] * width
+        return [self._number(cell) for cell in cells[:width]] + [math.nan] * (width - len(cells))
+
+    def _number(self, cell: str) -> float:
+        if self.decimal == "." and "_" not in cell:
+            try:
+                return float(cell)
+            except ValueError:
+                pass
+        whole, _, fraction = cell.partition(self.decimal)
+        if not _NUMBER.fullmatch(cell) or re.search(r"[.,' ]", fraction) or re.search(r"[.,' ](?!\d{3}(\D|$))", whole):
+            return math.nan
+        return float(re.sub("[dD]", "e", re.sub(r"[.,' ]", "", whole) + ("." + fraction if fraction else "")))
+
+
+def _workbook_text(path: Path) -> str:
+    """The one sheet that holds a table."""
+    import io
+    import zipfile
+
+    import openpyxl
+
+    from crosscheck._limits import MAX_FILE_BYTES
+
+    def cell_text(value: object) -> str:
+        return "" if value is None else " ".join(str(value).replace('"', "").split())
+
+    data = io.BytesIO(read_bytes(path))
+    try:
+        if sum(member.file_size for member in zipfile.ZipFile(data).infolist()) > 2 * MAX_FILE_BYTES:
+            raise ValueError("it unpacks to over 1 GB")
+        with warnings.catch_warnings(action="ignore"):
+            sheets = {
+                sheet.title: ["\t".join(map(cell_text, row)) for row in _all_rows(sheet)]
+                for sheet in openpyxl.load_workbook(data, read_only=True, data_only=True).worksheets
+            }
+    except Exception as error:  # a damaged archive can raise nearly anything
+        raise InputError(f"{path} cannot be read as a workbook: {error}.\nSave it as .xlsx or .csv.") from None
+    tables = {
+        title: rows
+        for title, rows in sheets.items()
+        if _layout(rows, list(range(min(len(rows), _SAMPLE))), "\t")[0] > 2
+    }
+    if len(tables) > 1:
+        raise InputError(
+            f"{path} has tables on the sheets {', '.join(tables)}.\nSave the one that you mean as a file of its own."
+        )
+    return "\n".join(next(iter((tables or sheets).values()), []))
+
+
+def _all_rows(sheet: Any) -> Any:
+    sheet.reset_dimensions()  # some writers state them wrongly
+    return sheet.iter_rows(values_only=True)
