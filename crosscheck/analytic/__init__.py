@@ -1,0 +1,37 @@
+"""Exact fields and the papers' estimates, on arrays and in SI units. It needs neither gmsh nor a mesh."""
+
+from crosscheck.analytic import toroid
+from crosscheck.analytic._axisymmetric import AxisymmetricField
+from crosscheck.analytic._factors import (
+    field_line_angle,
+    image_line,
+    iron_factor,
+    screening_factor,
+    sheet_jump,
+)
+from crosscheck.analytic._harmonics import Harmonics
+from crosscheck.analytic._planar import PlanarField, image_factor
+from crosscheck.analytic._saturation import (
+    ansorge_current,
+    printed_saturation_current,
+    two_lead_saturation_current,
+)
+from crosscheck.analytic._solve import line_array, solve
+
+__all__ = [
+    "AxisymmetricField",
+    "Harmonics",
+    "PlanarField",
+    "ansorge_current",
+    "field_line_angle",
+    "image_factor",
+    "image_line",
+    "iron_factor",
+    "line_array",
+    "printed_saturation_current",
+    "screening_factor",
+    "sheet_jump",
+    "solve",
+    "toroid",
+    "two_lead_saturation_current",
+]

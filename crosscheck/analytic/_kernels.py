@@ -1,0 +1,221 @@
+"""Each planar conductor alone in free space. Lengths in metres; z = x + iy.
+
+With μ/2π taken out, the potential is −∫ J ln|z − z′| and the field By + iBx is ∫ J / (z − z′).
+Both hold at any point, inside the conductor too.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any, Protocol
+
+import numpy as np
+from scipy.special import expm1, log1p, spence, xlogy
+
+from crosscheck._arrays import Array, chunks, cross
+from crosscheck.analytic._series import outer_series, powers
+from crosscheck.case import TURN, Conductor, Disc, Line, Polygon, Sector, Winding
+
+
+class Kernel(Protocol):
+    def moments(self, count: int, radius: float, sign: int) -> Array:
+        """∫ J (z′/radius)^(sign·n) for n = 1 ... count."""
+
+    def evaluate(self, z: Array, field: bool) -> Array:
+        """The field, or else the potential."""
+
+
+class _Lines:
+    def __init__(self, lines: Sequence[Line]) -> None:
+        self.positions = np.array([line.position for line in lines])
+        self.currents = np.array([line.current for line in lines])
+
+    def moments(self, count: int, radius: float, sign: int) -> Array:
+        ratios = self.positions / radius if sign > 0 else radius / self.positions
+        total = np.zeros(count, complex)
+        for part in chunks(len(ratios), count):
+            total += self.currents[part] @ powers(ratios[part], count)
+        return total
+
+    def evaluate(self, z: Array, field: bool) -> Array:
+        result = np.empty(z.shape, complex if field else float)
+        for part in chunks(len(z), len(self.positions)):
+            offsets = z[part, None] - self.positions
+            offsets[offsets == 0] = np.nan
+            with np.errstate(invalid="ignore"):
+                result[part] = (1 / offsets if field else -np.log(np.abs(offsets))) @ self.currents
+        return result
+
+
+class _Disc:
+    def __init__(self, disc: Disc) -> None:
+        self.disc = disc
+
+    def moments(self, count: int, radius: float, sign: int) -> Array:
+        disc = self.disc
+        if sign < 0 and abs(disc.centre) < disc.radius:
+            # Around the origin it adds a uniform field to a term in r², and no other harmonic.
+            return np.eye(1, count)[0] * disc.current * radius * disc.centre.conjugate() / disc.radius**2
+        return disc.current * powers(np.array(disc.centre / radius) ** sign, count)
+
+    def evaluate(self, z: Array, field: bool) -> Array:
+        offset = z - self.disc.centre
+        reach = np.maximum(np.abs(offset), self.disc.radius)
+        if field:
+            return self.disc.current * offset.conj() / reach**2
+        return self.disc.current * ((1 - np.abs(offset / reach) ** 2) / 2 - np.log(reach))
+
+
+class _Polygon:
+    def __init__(self, polygon: Polygon) -> None:
+        self.corners = np.array(polygon.points)
+        self.current, self.density = polygon.current, polygon.current / polygon.area
+        self.centre, self.size = polygon.bounds
+
+    def moments(self, count: int, radius: float, sign: int) -> Array:
+        return self.density * radius**2 * _polygon_moments(self.corners / radius, sign * np.arange(1, count + 1))
+
+    def evaluate(self, z: Array, field: bool) -> Array:
+        result = np.zeros(z.shape, complex if field else float)
+        # The sides' terms cancel far away, where the polygon's own expansion is exact to round-off.
+        far = np.abs(z - self.centre) > 8 * self.size
+        if far.any():
+            n, offset = np.arange(1, 19), z[far] - self.centre
+            moments = self.density * self.size**2 * _polygon_moments((self.corners - self.centre) / self.size, n)
+            monopole = 1 / offset if field else -np.log(np.abs(offset))
+            result[far] = self.current * monopole + outer_series(moments / n, self.size, offset, field)
+        near = z[~far]
+        sides = zip(self.corners, np.roll(self.corners, -1), strict=True)
+        result[~far] = self.density * sum(_side(start, end, near, field) for start, end in sides)
+        return result
+
+
+class _Sector:
+    def __init__(self, sector: Sector) -> None:
+        self.sector, self.density = sector, sector.current / sector.area
+
+    def moments(self, count: int, radius: float, sign: int) -> Array:
+        sector, n = self.sector, sign * np.arange(1, count + 1)
+        if sector.sweep >= TURN:
+            return np.zeros(count, complex)
+        angular = 2 * np.sin(n * sector.sweep / 2) / n * np.exp(1j * n * (sector.angle + sector.sweep / 2))
+        return self.density * angular * _radial_integral(sector.r_inner, sector.r_outer, radius, n)
+
+    def evaluate(self, z: Array, field: bool) -> Array:
+        inner, outer, angle, sweep = (*self.sector.radial_range, self.sector.angle, self.sector.sweep)
+        first, last = np.exp(1j * angle), np.exp(1j * (angle + sweep))
+        total = _side(inner * first, outer * first, z, field) + _side(outer * last, inner * last, z, field)
+        total += _arc(outer, angle, sweep, z, field)
+        if inner:
+            total -= _arc(inner, angle, sweep, z, field)
+        return self.density * total
+
+
+class _Winding:
+    def __init__(self, winding: Winding) -> None:
+        self.winding = winding
+
+    def moments(self, count: int, radius: float, sign: int) -> Array:
+        winding, moments = self.winding, np.zeros(count, complex)
+        if (m := winding.order) <= count:
+            mean = self._mean_power(winding.r_inner, winding.r_outer, radius, sign * m)
+            moments[m - 1] = math.pi * winding.current * mean * np.exp(1j * sign * m * winding.phase)
+        return moments
+
+    def evaluate(self, z: Array, field: bool) -> Array:
+        winding, m = self.winding, self.winding.order
+        r = np.maximum(np.abs(z), 1e-30 * winding.r_outer)
+        angle = np.angle(z)
+        split = np.clip(r, winding.r_inner, winding.r_outer)
+        from_inside = self._mean_power(winding.r_inner, split, np.maximum(r, split), m)
+        from_outside = self._mean_power(split, winding.r_outer, np.minimum(r, split), -m)
+        if winding.r_inner == winding.r_outer:
+            from_inside, from_outside = from_inside * (r > split), from_outside * (r <= split)
+        turn, strength = m * (angle - winding.phase), math.pi * winding.current
+        if not field:
+            return strength * (from_inside + from_outside) * np.cos(turn) / m
+        harmonics = from_inside * np.exp(-1j * turn) - from_outside * np.exp(1j * turn)
+        return strength * harmonics * np.exp(-1j * angle) / r
+
+    def _mean_power(self, low: Any, high: Any, radius: Any, power: int) -> Array:
+        """The share of the mean of (ρ/radius)^power that comes from low < ρ < high."""
+        if self.winding.area:
+            return _radial_integral(low, high, radius, power) * TURN / self.winding.area
+        return np.asarray(self.winding.r_inner / radius) ** power
+
+
+_KERNELS: dict[type, Callable[[Any], Kernel]] = {
+    Disc: _Disc,
+    Polygon: _Polygon,
+    Sector: _Sector,
+    Winding: _Winding,
+}
+
+
+def kernels_of(conductors: Sequence[Conductor]) -> list[Kernel]:
+    lines = [conductor for conductor in conductors if isinstance(conductor, Line)]
+    others = [_KERNELS[type(conductor)](conductor) for conductor in conductors if type(conductor) is not Line]
+    return [_Lines(lines), *others] if lines else others
+
+
+def _radial_integral(low: Any, high: Any, radius: Any, power: Any) -> Array:
+    """∫ (ρ/radius)^power ρ dρ, taken from the end where the integrand is largest so that nothing overflows."""
+    exponent = np.asarray(power) + 2
+    span = np.log1p((high - low) / np.maximum(low, 1e-300 * high))
+    rate = np.maximum(np.abs(exponent), 1)
+    width = np.where(exponent == 0, span, -np.expm1(-rate * span) / rate)
+    end = np.where(exponent > 0, high, low)
+    return end**2 * (end / radius) ** power * width
+
+
+def _polygon_moments(corners: Array, n: Array) -> Array:
+    """∫ z^n over a polygon, as a sum of the triangles between the origin and each side."""
+    start, end = corners[:, None], np.roll(corners, -1)[:, None]
+    doubled_area = cross(start, end - start)
+    # Expanding about the end with the larger power keeps the rest below 1.
+    swap = (np.abs(end) > np.abs(start)) == (n[0] > 0)
+    pivot, step = np.where(swap, end, start), np.where(swap, start - end, end - start)
+    log_ratio = log1p(np.where(step == -pivot, -1 + 1e-16, step / pivot))
+    regular = np.where((n == -1) | (n == -2), 1, n)
+    power = powers(pivot[:, 0] ** np.sign(n[0]), len(n)) * pivot
+    terms = doubled_area * power * expm1((regular + 1) * log_ratio) / (step * (regular + 1) * (regular + 2))
+    terms = np.where(n == -1, doubled_area * log_ratio / step, terms)
+    quadrupole = np.where(swap, -1, 1) * step.conj() / step * log_ratio / 2j
+    return np.where(n == -2, quadrupole, terms).sum(axis=0)
+
+
+def _side(start: complex, end: complex, z: Array, field: bool) -> Array:
+    """One straight side's term in the contour integral, for unit density on its left."""
+    length = abs(end - start)
+    tangent = (end - start) / length
+    first, last = (start - z) / tangent, (end - z) / tangent
+    height = -first.imag
+    subtended = np.arctan2(height * length, first.real * last.real + height**2)
+    log_integral = xlogy(last.real, np.abs(last)) - xlogy(first.real, np.abs(first)) - length + height * subtended
+    if field:
+        return -1j * np.conj(tangent) * log_integral
+    return height * (length / 4 - log_integral / 2)
+
+
+def _arc(radius: float, angle: float, sweep: float, z: Array, field: bool) -> Array:
+    """The same for an anticlockwise arc about the origin."""
+    r, direction = np.abs(z), np.angle(z)
+    larger = np.maximum(r, radius)
+    ratio = np.minimum(r, radius) / larger
+    ends = np.exp(1j * (np.array([[angle], [angle + sweep]]) - direction))
+    w = ratio * ends
+    # With ψ measured from the point's direction, ln|z − z′| = ln(larger) + Re ln(1 − ratio e^iψ).
+    mirror_part = w.conj() * (_log_quotient(w.conj()) - 1)
+    primitive = ends * (np.log(larger) + (mirror_part - _log_quotient(w)) / 2) / 1j
+    turning_log = primitive[1] - primitive[0] - ratio * sweep / 2
+    if field:
+        return -radius * np.exp(-1j * direction) * turning_log.conj()
+    dilogarithm = spence(1 - w).imag
+    plain_log = sweep * np.log(larger) - (dilogarithm[1] - dilogarithm[0])
+    reach = radius * sweep - r * (ends[1] - ends[0]).imag
+    return radius * (reach / 4 - (radius * plain_log - r * turning_log.real) / 2)
+
+
+def _log_quotient(w: Array) -> Array:
+    """1 + (1 − w) ln(1 − w) / w, with its limits at 0 and 1."""
+    safe = np.where((np.abs(w) < 1e-100) | (w == 1), 0.5, w)
+    return np.where(np.abs(w) < 1e-100, 0, np.where(w == 1, 1, 1 + (1 - safe) * log1p(-safe) / safe))

@@ -1,0 +1,34 @@
+"""The maximum of an exact field on a circle."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from crosscheck._arrays import Array
+from crosscheck.case import TURN, Magnet
+
+
+def largest_on_circle(function: Callable[[Array], Array], radius: float, magnet: Magnet) -> float:
+    angles = _starting_angles(radius, magnet)
+    values = function(radius * np.exp(1j * angles))
+    peaks = np.flatnonzero((values >= np.roll(values, 1)) & (values >= np.roll(values, -1)))
+    peaks = peaks[np.argsort(-values[peaks])[:12]]
+    padded = np.concatenate([angles[-1:] - TURN, angles, angles[:1] + TURN])
+    low, high, best = padded[peaks], padded[peaks + 2], values.max()
+    for _ in range(7):
+        grid = np.linspace(low, high, 17, axis=1)
+        values = function(radius * np.exp(1j * grid.ravel())).reshape(grid.shape)
+        centre, step = grid[np.arange(len(grid)), values.argmax(axis=1)], (high - low) / 16
+        low, high, best = centre - step, centre + step, max(best, values.max())
+    return float(best)
+
+
+def _starting_angles(radius: float, magnet: Magnet) -> Array:
+    """An even grid, and a finer one opposite each wire or corner near enough to make a narrow peak."""
+    count = 360 + 16 * max(conductor.harmonic for conductor in magnet.conductors)
+    sharp = np.array([z for c in magnet.conductors for z in c.corners() or [c.bounds[0]]], complex)
+    width = np.abs(np.abs(sharp) / radius - 1)
+    sharp, width = sharp[width < 0.1], np.maximum(width[width < 0.1], 1e-6)
+    steps = np.sinh(np.linspace(-3, 3, 19))
+    angles = np.append(np.arange(count) * TURN / count, np.angle(sharp)[:, None] + width[:, None] * steps)
+    return np.unique(np.round(angles % TURN, 12))

@@ -1,0 +1,87 @@
+"""Current loops, and coils of rectangular section, in air. Points are r + iz, in metres.
+
+Results are stacked as (A_φ, B_r, B_z), in SI units.
+"""
+
+import math
+
+import numpy as np
+from scipy.special import ellipe, elliprd
+
+from crosscheck._arrays import Array, chunks, gauss, panels
+from crosscheck._units import MU0
+
+# The integrand over the azimuth is singular at 0 for a point on the coil's edge, so the rule is graded there.
+_AZIMUTH, _AZIMUTH_WEIGHTS = panels(math.pi * np.concatenate([[0], 0.3 ** np.arange(22, 0, -1), [0.6, 1]]), 11)
+
+
+def loop(radius: Array, r: Array, height: Array) -> Array:
+    """A loop of 1 A, at `height` above its plane. Carlson's R_D keeps the digits near the axis and far away."""
+    near_squared, far_squared = (radius - r) ** 2 + height**2, (radius + r) ** 2 + height**2
+    far, m = np.sqrt(far_squared), 4 * radius * r / far_squared
+    complement = np.sqrt(near_squared / far_squared)
+    landen = elliprd(0, 4 * complement / (1 + complement) ** 2, 1) / 3
+    second_kind = ellipe(np.minimum(m, 1))
+    quartic = 2 * landen / (1 + complement) ** 3  # ((2 − m) K − 2 E) / m²
+    difference = (m**2 * quartic + m * second_kind) / (2 - m)  # K − E
+    potential = 4 * radius**2 * r * quartic / far_squared
+    radial = height * radius * m * (second_kind / near_squared - 2 * quartic / far_squared) / (2 - m)
+    axial = difference / 2 + radius * (radius - r) * second_kind / near_squared
+    return np.stack([potential, radial, axial]) * MU0 / (math.pi * far)
+
+
+def block(low: complex, high: complex, points: Array) -> Array:
+    """A coil of unit current density between two corners of its section, at any points."""
+    size = high - low
+    offset = points - (low + high) / 2
+    outside = (
+        np.maximum(np.abs(offset.real) - size.real / 2, 0),
+        np.maximum(np.abs(offset.imag) - size.imag / 2, 0),
+    )
+    far = np.hypot(*outside) > max(size.real, size.imag)
+    result = np.empty((3, len(points)))
+    result[:, far] = _sum_of_loops(low, size, points[far])
+    if far.all():
+        return result
+    # The closed form loses digits on a slender section, so that is halved until the near part is compact.
+    half = size.real / 2 if size.real > 8 * size.imag else 1j * size.imag / 2 if size.imag > 8 * size.real else 0
+    near = points[~far]
+    if half:
+        result[:, ~far] = block(low, high - half, near) + block(low + half, high, near)
+    else:
+        result[:, ~far] = _closed_form(low, high, near)
+    return result
+
+
+def _sum_of_loops(low: complex, size: complex, points: Array) -> Array:
+    longer = max(size.real, size.imag)
+    across, across_weights = gauss(10 if size.real > longer / 2 else 8)
+    along, along_weights = gauss(10 if size.imag > longer / 2 else 8)
+    loops = (low + size.real * across[:, None] + 1j * size.imag * along).ravel()
+    weights = size.real * size.imag * np.outer(across_weights, along_weights).ravel()
+    result = np.empty((3, len(points)))
+    for part in chunks(len(points), len(loops), budget=1 << 16):
+        at = points[part, None]
+        result[:, part] = loop(loops.real, at.real, at.imag - loops.imag) @ weights
+    return result
+
+
+def _closed_form(low: complex, high: complex, points: Array) -> Array:
+    """Biot and Savart, integrated over the section by hand and over the azimuth by quadrature."""
+    result = np.empty((3, len(points)))
+    cos, sin, versine = np.cos(_AZIMUTH), np.sin(_AZIMUTH), 2 * np.sin(_AZIMUTH / 2) ** 2
+    radii = np.array([low.real, high.real, low.real, high.real])[:, None, None]
+    heights = np.array([low.imag, low.imag, high.imag, high.imag])[:, None, None]
+    signs, tiny = np.array([1.0, -1, -1, 1]), 1e-100 * high.real
+    for part in chunks(len(points), 4 * len(cos), budget=1 << 16):
+        r, z = points[part, None].real, points[part, None].imag
+        u, p, w, foot = radii - r + r * versine, r * sin + tiny, heights - z, r * cos
+        rho = np.sqrt(u**2 + p**2)
+        distance = np.sqrt(rho**2 + w**2)
+        along, across = np.arcsinh(w / rho), np.arcsinh(u / np.sqrt(p**2 + w**2))
+        shared = w * across - p * np.arctan2(u * w, p * distance)
+        potential = cos * ((w * distance + rho**2 * along) / 2 + foot * (shared + u * along))
+        integrands = np.stack([potential, cos * (distance + foot * across), shared - foot * along])
+        result[:, part] = np.tensordot(signs, integrands @ _AZIMUTH_WEIGHTS, axes=(0, 1))
+    result[:2, points.real == 0] = 0
+    return result * MU0 / (2 * math.pi)
