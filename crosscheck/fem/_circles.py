@@ -1,0 +1,36 @@
+"""Integrals along the mesh edges that lie on a circle."""
+
+import math
+
+import numpy as np
+
+from crosscheck._arrays import Array, gauss
+from crosscheck.fem._element import edge_functions
+from crosscheck.fem._space import Space
+from crosscheck.meshing import EDGES
+
+
+class CircleEdges:
+    """Each such edge once, with a Gauss rule in the angle that is good up to `harmonic`."""
+
+    def __init__(self, space: Space, radius: float, harmonic: int, centre: complex = 0j) -> None:
+        mesh = space.mesh
+        on_circle = np.abs(np.abs(mesh.points - centre) - radius) < 1e-8 * radius
+        cells, edges = np.nonzero(on_circle[mesh.cells[:, EDGES]].all(axis=2) & (mesh.bulges != 0))
+        keep = np.flatnonzero(np.abs(np.abs(mesh.middles[cells, edges] - centre) - radius) < 1e-8 * radius)
+        keep = keep[np.unique(space.facets[cells[keep], edges[keep]], return_index=True)[1]]
+        self.cells, self.functions = cells[keep, None], space.edge_functions[edges[keep]]
+        self.dofs = space.rim_dofs[self.cells, self.functions]
+        first, last = (mesh.points[self.dofs[:, :2]] - centre).T
+        sweeps = np.angle(last / first)[:, None]
+        fractions, weights = gauss(space.order + 5 + math.ceil(0.4 * harmonic * np.abs(sweeps).max(initial=0)))
+        self.angles, self.weights = np.angle(first)[:, None] + sweeps * fractions, np.abs(sweeps) * weights
+        self.traces = edge_functions(space.order, fractions)
+
+    @property
+    def span(self) -> float:
+        return float(self.weights.sum())
+
+    def integrals(self, values: Array) -> Array:
+        """∫ value · v dφ for each edge's functions v; `values` end in the axes (edge, point)."""
+        return (values * self.weights) @ self.traces.T

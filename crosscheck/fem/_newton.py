@@ -1,0 +1,139 @@
+"""Saturating iron: Newton's method with a line search on the energy, and continuation in the current."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from crosscheck._arrays import Array, chunks
+from crosscheck._errors import SolverError
+from crosscheck._units import MU0
+from crosscheck.case import Magnet
+from crosscheck.fem import _forms as forms
+from crosscheck.fem._condense import Condensed
+from crosscheck.fem._space import Space
+from crosscheck.fem._system import Rims, System
+from crosscheck.meshing import Meshed
+
+_MOST_ITERATIONS = 80
+_TOLERANCE = 1e-9
+_PASSING_TOLERANCE = 1e-2
+"""Enough for a current that is only a stepping stone."""
+
+
+@dataclass(frozen=True)
+class NewtonReport:
+    """`residual` is the energy norm of the last step over that of the solution."""
+
+    iterations: int
+    residual: float
+    extrapolated: bool
+
+
+@dataclass(frozen=True)
+class _State:
+    scale: float
+    rims: Rims
+    iron: Array
+
+
+class Newton:
+    """`linear` holds every cell as if the iron were linear; only the iron's are assembled again."""
+
+    def __init__(self, magnet: Magnet, meshed: Meshed, space: Space, system: System, linear: Condensed) -> None:
+        self._space, self._system, self._linear = space, system, linear
+        saturating = np.array([medium.steel is not None for medium in magnet.media])[meshed.media]
+        self._iron, self._others = np.flatnonzero(saturating), np.flatnonzero(~saturating)
+        media = meshed.media[self._iron]
+        self._steels = [(media == i, medium.steel) for i, medium in enumerate(magnet.media) if medium.steel]
+        self._sample = space.sample(self._iron)
+        self._parts = [(part, space.sample(self._iron[part])) for part in chunks(len(self._iron), space.functions**2)]
+        rims = system.solve(linear.matrices, linear.loads)
+        self._unit = _State(1.0, rims, linear.expand(rims.cells)[self._iron])
+        self._solved: list[_State] = []
+
+    def solve(self, scale: float) -> tuple[Array, Array, NewtonReport]:
+        """Each cell's coefficients and level. H(B) is odd, so a negative scale mirrors the positive one."""
+        wanted, iterations = abs(scale), 0
+        state = min([self._linear_start(wanted), *self._solved], key=lambda s: abs(math.log(s.scale / wanted)))
+        while True:
+            stone = min(wanted, 3 * state.scale) if wanted > state.scale else max(wanted, state.scale / 3)
+            state, count, residual = self._iterate(state, stone, _TOLERANCE if stone == wanted else _PASSING_TOLERANCE)
+            iterations += count
+            if stone == wanted:
+                break
+        self._solved = [*self._solved[-40:], state]
+        coefficients = self._linear.scaled(wanted).expand(state.rims.cells)
+        coefficients[self._iron] = state.iron
+        b = np.hypot(*self._sample.gradient(state.iron))
+        extrapolated = any(b[cells].max(initial=0) > steel.b[-1] for cells, steel in self._steels)
+        sign = math.copysign(1, scale)
+        return sign * coefficients, sign * state.rims.levels, NewtonReport(iterations, residual, extrapolated)
+
+    def _linear_start(self, wanted: float) -> _State:
+        """The linear solution, at a current that leaves the iron below 1 T."""
+        unit = self._unit
+        scale = min(wanted, 1 / max(float(np.hypot(*self._sample.gradient(unit.iron)).max()), 1e-300))
+        rims = Rims(scale * unit.rims.cells, scale * unit.rims.levels, scale * unit.rims.boundary)
+        return _State(scale, rims, scale * unit.iron)
+
+    def _iterate(self, state: _State, scale: float, tolerance: float) -> tuple[_State, int, float]:
+        cells = self._linear.scaled(scale)
+        for iteration in range(1, _MOST_ITERATIONS + 1):
+            gradient = self._sample.gradient(state.iron)
+            b = np.hypot(*gradient)
+            nu, slope = self._reluctivities(b)
+            along = gradient / np.maximum(b, 1e-300)
+            for part, sample in self._parts:
+                material: dict[str, Any] = {"nu": nu[part], "slope": slope[part]}
+                tangents = sample.matrices(forms.saturating, along=along[:, part], **material)
+                loads = sample.vectors(forms.saturating_load, True, gradient=gradient[:, part], **material)
+                cells.store(self._iron[part], tangents, loads)
+            rims = self._system.solve(cells.matrices, cells.loads)
+            iron = cells.expand(rims.cells)[self._iron]
+
+            change = self._sample.gradient(iron - state.iron)
+            in_iron = self._integral(nu * (change**2).sum(0) + (slope - nu) * (along * change).sum(0) ** 2)
+            elsewhere = self._linear_energy(rims.cells - state.rims.cells, rims.boundary - state.rims.boundary)
+            energy = self._integral(nu * b**2) + self._linear_energy(rims.cells, rims.boundary)
+            residual = math.sqrt(abs(in_iron + elsewhere) / energy) if energy > 0 else 0.0
+            step = 1.0 if residual < 1e-7 else self._step_length(gradient, change, in_iron, elsewhere)
+            state = _State(scale, state.rims.towards(rims, step), state.iron + step * (iron - state.iron))
+            if residual < tolerance:
+                return state, iteration, residual
+        raise SolverError(
+            f"Newton's method did not converge at {scale:g} times the current: the residual is {residual:.1e} "
+            f"after {_MOST_ITERATIONS} iterations.\nLook for a kink in the B-H table, or try another fem.order."
+        )
+
+    def _step_length(self, gradient: Array, change: Array, in_iron: float, elsewhere: float) -> float:
+        """Where the energy, which is convex along Newton's step, stops falling."""
+
+        def work(step: float) -> float:
+            moved = gradient + step * change
+            return self._integral(self._reluctivities(np.hypot(*moved))[0] * (moved * change).sum(0))
+
+        at_start, fall = work(0.0), in_iron + elsewhere
+        low, high, step = 0.0, 1.0, 1.0
+        for _ in range(30):
+            rise = work(step) - at_start - fall + step * elsewhere
+            if abs(rise) < 0.3 * fall or (step == 1 and rise < 0):
+                break
+            low, high = (step, high) if rise < 0 else (low, step)
+            step = (low + high) / 2
+        return step
+
+    def _reluctivities(self, b: Array) -> tuple[Array, Array]:
+        nu, slope = np.empty((2, *b.shape))
+        for cells, steel in self._steels:
+            nu[cells], slope[cells] = steel.reluctivities(b[cells])
+        return MU0 * nu, MU0 * slope
+
+    def _integral(self, values: Array) -> float:
+        return float((values * self._sample.measure).sum())
+
+    def _linear_energy(self, rims: Array, boundary: Array) -> float:
+        own = rims[self._others]
+        inside = np.einsum("ci,cij,cj->", own, self._linear.matrices[self._others], own, optimize=True)
+        return float(inside + boundary @ self._system.conditions.matrix @ boundary)

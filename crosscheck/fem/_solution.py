@@ -1,0 +1,165 @@
+"""A finite-element solution, and the questions that the comparison asks of it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from crosscheck._arrays import Array, chunks, panels
+from crosscheck._errors import SolverError
+from crosscheck._roots import rising_root
+from crosscheck.case import Magnet
+from crosscheck.fem._circles import CircleEdges
+from crosscheck.fem._element import inverse_jacobian, shape_functions
+from crosscheck.fem._newton import NewtonReport
+from crosscheck.fem._space import Space
+from crosscheck.meshing import EDGES, Locator, Meshed
+
+
+class Solution:
+    """In each cell, A is `levels` plus the functions with `coefficients`.
+
+    With saturating iron, `rescaled` solves again for a multiple of these currents.
+    """
+
+    def __init__(
+        self,
+        magnet: Magnet,
+        meshed: Meshed,
+        space: Space,
+        coefficients: Array,
+        levels: Array,
+        newton: NewtonReport | None = None,
+        rescaled: Callable[[float], Solution] | None = None,
+    ) -> None:
+        self.magnet, self.meshed, self.space, self.newton = magnet, meshed, space, newton
+        self._coefficients, self._levels, self._rescaled = coefficients, levels, rescaled
+        self._locators: dict[int, Locator] = {}
+
+    def potential(self, x: ArrayLike, y: ArrayLike) -> Array:
+        return self.potential_and_field(x, y)[0]
+
+    def field(self, x: ArrayLike, y: ArrayLike) -> tuple[Array, Array]:
+        _, first, second = self.potential_and_field(x, y)
+        return first, second
+
+    def potential_and_field(self, x: ArrayLike, y: ArrayLike) -> Array:
+        """A and the components of B along a new first axis. Between cells, B is their mean."""
+        points = (np.asarray(x) + 1j * np.asarray(y)).ravel()
+        return self._at(points, self.magnet.medium_at(points)).reshape(3, *np.broadcast(x, y).shape)
+
+    def in_cells(self, cells: Array, reference: Array) -> tuple[Array, Array]:
+        """The places of the same reference points in each cell, and A and B there."""
+        places, *tangents = self.meshed.mesh.map(cells, reference)
+        local = self._coefficients[cells] @ shape_functions(self.space.order, reference)
+        potential = local[0] + self._levels[cells, None]
+        return places, self._with_curl(potential, _gradient(local, tangents), places)
+
+    def multipoles(self, r_ref: float, n_max: int) -> Array:
+        """From the Fourier integral of A, which converges at twice the order of the elements."""
+        symmetry, n = self.meshed.symmetry, np.arange(1, n_max + 1)
+        edges = CircleEdges(self.space, r_ref, n_max)
+        if self.meshed.mesh.geometry == "exact" and math.isclose(edges.span, symmetry.wedge):
+            angles, weights = edges.angles.ravel(), edges.weights.ravel()
+            values = (self._coefficients[edges.cells, edges.functions] @ edges.traces).ravel()
+        else:
+            angles, weights = panels(self._crossings(r_ref, 2 * n_max), self.space.order + 3)
+            values = self._at(r_ref * np.exp(1j * angles), np.zeros(len(angles), int), levelled=False)[0]
+        if not symmetry.fixes_potential:
+            values = values - values @ weights / weights.sum()
+        fourier = np.exp(-1j * n[:, None] * angles) @ (values * weights) * 2 / symmetry.wedge
+        if symmetry.mirrors:
+            directions = symmetry.harmonic_directions(n)
+            fourier = directions * (directions.conj() * fourier).real
+        return -n * fourier / r_ref + 0.0
+
+    def peak_field(self) -> float:
+        """The largest |B| on the surfaces of the most permeable layer, from that layer's own cells."""
+        return max((self._largest(radius, medium) for radius, medium in self.magnet.yoke_surfaces), default=0.0)
+
+    def saturation_scale(self, b_sat: float) -> float:
+        """The factor on every current at which the peak field is `b_sat`."""
+        peak, rescaled = self.peak_field(), self._rescaled
+        if not (peak and rescaled):
+            return b_sat / peak if peak else math.inf
+        return rising_root(lambda factor: rescaled(factor).peak_field() / b_sat - 1, b_sat / peak)
+
+    def largest_field(self, radius: float) -> float:
+        return self._largest(radius, int(self.magnet.medium_at(np.array(radius))))
+
+    def _largest(self, radius: float, medium: int) -> float:
+        def magnitude(angles: Array) -> Array:
+            values = self._at(radius * np.exp(1j * angles.ravel()), np.full(angles.size, medium))
+            return np.hypot(values[1], values[2]).reshape(angles.shape)
+
+        breaks = self._crossings(radius, 16)
+        angles = np.sort(np.append(breaks, panels(breaks, self.space.order + 2)[0]))
+        values = magnitude(angles)
+        padded, heights = np.pad(angles, 1, mode="edge"), np.pad(values, 1)
+        tops = np.flatnonzero((values >= heights[:-2]) & (values >= heights[2:]))
+        tops = tops[np.argsort(-values[tops])[:8]]
+        tops = tops[values[tops] >= 0.95 * values.max()]
+        low, high, best = padded[tops], padded[tops + 2], values.max()
+        for _ in range(4):
+            grid = np.linspace(low, high, 21, axis=1)
+            values = magnitude(grid)
+            rows, top = np.arange(len(grid)), values.argmax(axis=1)
+            low, high = grid[rows, np.maximum(top - 1, 0)], grid[rows, np.minimum(top + 1, 20)]
+            best = max(best, values.max())
+        return float(best)
+
+    def _crossings(self, radius: float, per_turn: int) -> Array:
+        """Sorted angles in the model at which a circle passes from cell to cell, and some even ones."""
+        mesh, symmetry = self.meshed.mesh, self.meshed.symmetry
+        beyond = np.abs(mesh.corners) - radius
+        beyond[np.abs(beyond) < 1e-9 * radius] = 0
+        first, last = beyond[:, EDGES[:, 0]], beyond[:, EDGES[:, 1]]
+        cut = first * last < 0
+        between = mesh.corners[:, EDGES[:, 0]][cut] + mesh.chords[cut] * first[cut] / (first - last)[cut]
+        angles = (np.angle(np.append(mesh.corners[beyond == 0], between)) - symmetry.start) % (2 * math.pi)
+        even = np.linspace(0, symmetry.wedge, 2 + per_turn // symmetry.copies)
+        return symmetry.start + np.unique(np.append(even, angles[angles < symmetry.wedge]).round(13))
+
+    def _at(self, points: Array, media: Array, levelled: bool = True) -> Array:
+        folding = self.meshed.symmetry.fold(points)
+        if self.magnet.axisymmetric:
+            media = np.where(folding.flipped, len(self.magnet.media) - 1 - media, media)
+        potential, gradient = np.zeros(len(points)), np.zeros(len(points), complex)
+        for medium in np.unique(media).tolist():
+            chosen = np.flatnonzero(media == medium)
+            for part in chunks(len(chosen), 8 * self.space.functions):
+                potential[chosen[part]], gradient[chosen[part]] = self._in_medium(
+                    folding.points[chosen[part]], medium, levelled
+                )
+        return self._with_curl(folding.sign * potential, folding.gradient(gradient), points)
+
+    def _in_medium(self, points: Array, medium: int, levelled: bool) -> tuple[Array, Array]:
+        if medium not in self._locators:
+            cells = np.flatnonzero(self.meshed.media == medium)
+            if not cells.size:
+                raise SolverError(f"the mesh has no cells in {self.magnet.media[medium].label}, where B is asked for.")
+            self._locators[medium] = Locator(self.meshed.mesh, cells)
+        hits = self._locators[medium](points)
+        local = np.einsum(
+            "hf,dfh->dh", self._coefficients[hits.cells], shape_functions(self.space.order, hits.reference)
+        )
+        gradient = _gradient(local, self.meshed.mesh.map_each(hits.cells, hits.reference)[1:])
+        parts = local[0] + levelled * self._levels[hits.cells], gradient.real, gradient.imag
+        potential, along_x, along_y = (np.bincount(hits.points, part) / np.bincount(hits.points) for part in parts)
+        return potential, along_x + 1j * along_y
+
+    def _with_curl(self, potential: Array, gradient: Array, points: Array) -> Array:
+        if not self.magnet.axisymmetric:
+            return np.stack([potential, gradient.imag, -gradient.real])
+        on_axis = points.real < 1e-9 * self.magnet.size
+        over_r = np.where(on_axis, gradient.real, potential / np.where(on_axis, 1, points.real))
+        return np.stack([np.where(on_axis, over_r * points.real, potential), -gradient.imag, gradient.real + over_r])
+
+
+def _gradient(local: Array, tangents: Array | list[Array]) -> Array:
+    """∂x + i ∂y from the value and reference derivatives in `local`."""
+    (xi_x, xi_y), (eta_x, eta_y) = inverse_jacobian(*tangents)[0]
+    return local[1] * (xi_x + 1j * xi_y) + local[2] * (eta_x + 1j * eta_y)

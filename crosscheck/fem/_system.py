@@ -1,0 +1,126 @@
+"""The global system on the cells' rims, and its solution."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csc_array
+from scipy.sparse.linalg import splu
+
+from crosscheck._arrays import Array
+from crosscheck._errors import SolverError
+from crosscheck.case import Magnet
+from crosscheck.fem._boundary import Conditions
+from crosscheck.fem._space import Space
+from crosscheck.meshing import Meshed
+
+
+@dataclass(frozen=True)
+class Rims:
+    """A on each cell's rim, less the constant `levels` of the cell, and on the boundary matrix's unknowns."""
+
+    cells: Array
+    levels: Array
+    boundary: Array
+
+    def towards(self, other: "Rims", step: float) -> "Rims":
+        pairs = (self.cells, other.cells), (self.levels, other.levels), (self.boundary, other.boundary)
+        return Rims(*(own + step * (theirs - own) for own, theirs in pairs))
+
+
+@dataclass(frozen=True)
+class _Island:
+    """All that a very permeable layer encloses. Only that layer's weak stiffness holds its level of A.
+
+    Round-off would swamp that, so the level is an unknown of its own, in place of one vertex: the
+    function that is 1 inside and falls to 0 across the layer's first cells, the `shore`.
+    """
+
+    inside: Array
+    shore: Array
+    heights: Array
+    vertex: int
+
+
+class System:
+    def __init__(self, magnet: Magnet, meshed: Meshed, space: Space, conditions: Conditions) -> None:
+        self._space, self.conditions = space, conditions
+        floats = not (magnet.axisymmetric or meshed.symmetry.fixes_potential)
+        layers = [i for i, medium in enumerate(magnet.media) if floats and i and medium.mu_r > 100]
+        self._islands = [_island(meshed, layer) for layer in layers if (meshed.media == layer).any()]
+        self._free = np.ones(space.rim_size, bool)
+        self._free[conditions.fixed] = False
+        self._free[[island.vertex for island in self._islands]] = False
+
+    def solve(self, matrices: Array, loads: Array) -> Rims:
+        dofs, free = self._space.rim_dofs, self._free
+        total = self._gather(dofs, loads)
+        if self.conditions.outflow is not None:
+            total -= _net(loads) * self.conditions.outflow
+        pulls = [matrices[i.shore, :, :3] @ i.heights[..., None] for i in self._islands]
+        borders = [self._gather(dofs[i.shore], pull) for i, pull in zip(self._islands, pulls, strict=True)]
+        right = np.column_stack([total, *borders])[free]
+        solved = self._factorised(matrices)(right)
+        levels = self._island_levels(loads, pulls, right, solved)
+        values = np.zeros(len(free))
+        values[free] = solved[:, 0] - solved[:, 1:] @ levels
+        rims = Rims(values[dofs], np.zeros(len(dofs)), values[self.conditions.dofs])
+        for island, level in zip(self._islands, levels, strict=True):
+            rims.cells[island.shore, :3] += level * island.heights
+            rims.levels[~island.inside] -= level
+        if self.conditions.outflow is None:
+            rims.levels[:] += levels.sum()
+        if not np.isfinite(rims.cells).all():
+            raise SolverError("the finite-element system has no finite solution.\nLook for extreme sizes or currents.")
+        return rims
+
+    def _gather(self, dofs: Array, local: Array) -> Array:
+        return np.bincount(dofs.ravel(), local.ravel(), self._space.rim_size)
+
+    def _island_levels(self, loads: Array, pulls: list[Array], right: Array, solved: Array) -> Array:
+        if not self._islands:
+            return np.zeros(0)
+        stiffness = np.array([(pull[:, :3, 0] * i.heights).sum() for i, pull in zip(self._islands, pulls, strict=True)])
+        drive = np.array([_net(loads[i.inside]) + (loads[i.shore, :3] * i.heights).sum() for i in self._islands])
+        coupled = right[:, 1:].T @ solved
+        scale = stiffness**-0.5
+        schur = (np.diag(stiffness) - coupled[:, 1:]) * np.outer(scale, scale)
+        return scale * np.linalg.solve(schur, scale * (drive - coupled[:, 0]))
+
+    def _factorised(self, matrices: Array) -> Callable[[Array], Array]:
+        number = np.where(self._free, self._free.cumsum() - 1, -1).astype(np.int32)
+        size = int(self._free.sum())
+        if not size:
+            return lambda right: right
+        entries = [
+            _entries(number[self._space.rim_dofs], matrices),
+            _entries(number[self.conditions.dofs][None], self.conditions.matrix[None]),
+        ]
+        rows, columns, values = (np.concatenate(part) for part in zip(*entries, strict=True))
+        matrix = csc_array((values, (rows, columns)), shape=(size, size))
+        del entries, rows, columns, values
+        try:
+            return splu(matrix, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}).solve
+        except RuntimeError as error:
+            raise SolverError(f"the sparse solver failed: {error}.\nTry another fem.mesh_size.") from None
+
+
+def _entries(numbers: Array, matrices: Array) -> tuple[Array, Array, Array]:
+    rows, columns = np.broadcast_arrays(numbers[:, :, None], numbers[:, None, :])
+    kept = (rows >= 0) & (columns >= 0)
+    return rows[kept], columns[kept], matrices[kept]
+
+
+def _net(loads: Array) -> float:
+    """The current in these cells; exactly 0 where it cancels, since ideal iron would magnify round-off."""
+    net = float(loads[:, :3].sum())
+    return net if abs(net) > 1e-11 * np.abs(loads[:, :3]).sum() else 0.0
+
+
+def _island(meshed: Meshed, layer: int) -> _Island:
+    cells, inside = meshed.mesh.cells, meshed.media < layer
+    marked = np.zeros(len(meshed.mesh.points), bool)
+    marked[cells[inside]] = True
+    shore = np.flatnonzero(~inside & marked[cells].any(axis=1))
+    heights = marked[cells[shore]]
+    return _Island(inside, shore, heights.astype(float), int(cells[shore][heights][0]))

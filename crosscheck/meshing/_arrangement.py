@@ -1,0 +1,122 @@
+"""Cuts curves where they meet, so that they form a plane graph.
+
+OpenCASCADE's fragment would do the same, but takes longer than a whole solve and merges small features.
+"""
+
+import itertools
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from crosscheck._arrays import Array, chunks, cross
+from crosscheck.case import TURN, Arc, Curve, Segment
+
+_TOLERANCE = 1e-9
+
+
+@dataclass(frozen=True)
+class Piece:
+    """The part of `curves[index]` between two fractions of its length, with no other curve crossing it."""
+
+    index: int
+    curve: Curve
+    first: float
+    last: float
+
+
+def pieces_of(curves: list[Curve], vertices: Array, length: float) -> list[Piece]:
+    """In the order of the curves; where curves coincide, each has its piece. `vertices` cut them too."""
+    cuts: list[list[float]] = [[] for _ in curves]
+    for i, j in _close_pairs(curves, length):
+        first, second = curves[i], curves[j]
+        for point in (*_ends(first), *_ends(second), *_crossings(first, second, length)):
+            if (a := _place(first, point, length)) is not None and (b := _place(second, point, length)) is not None:
+                cuts[i].append(a)
+                cuts[j].append(b)
+    pieces = []
+    for index, curve in enumerate(curves):
+        on_curve = (_place(curve, vertex, length) for vertex in vertices.tolist())
+        fractions = _stations(curve, cuts[index], [cut for cut in on_curve if cut is not None], length)
+        pieces += [Piece(index, curve, a, b) for a, b in itertools.pairwise(fractions)]
+    return pieces
+
+
+def merged(points: Array, length: float) -> tuple[Array, Array]:
+    """The distinct points, and each given point's index among them."""
+    # Equal points are neighbours along a direction that no real geometry is aligned with.
+    order = np.argsort((points * np.exp(0.7390851j)).real, kind="stable")
+    ordered = points[order]
+    fresh = np.append(True, np.abs(np.diff(ordered)) > 4 * _TOLERANCE * (length + np.abs(ordered[1:])))
+    index = np.empty(len(points), int)
+    index[order] = fresh.cumsum() - 1
+    return ordered[fresh], index
+
+
+def _ends(curve: Curve) -> tuple[complex, ...]:
+    return (curve.start, curve.end) if curve.sweep < TURN else ()
+
+
+def _close_pairs(curves: list[Curve], length: float) -> list[tuple[int, int]]:
+    middles = np.array([curve.at(0.5) for curve in curves])
+    reach = np.array([curve.length for curve in curves]) * 0.5001 + _TOLERANCE * length
+    pairs: list[tuple[int, int]] = []
+    for part in chunks(len(curves), len(curves)):
+        rows, columns = np.nonzero(np.abs(middles[part, None] - middles) <= reach[part, None] + reach)
+        rows += part.start
+        pairs += zip(rows[rows < columns].tolist(), columns[rows < columns].tolist(), strict=True)
+    return pairs
+
+
+def _place(curve: Curve, point: complex, length: float) -> float | None:
+    """How far along the curve the point is, if it is on it."""
+    fraction = min(max(curve.fraction(point), 0.0), 1.0)
+    return fraction if abs(curve.at(fraction) - point) <= _TOLERANCE * (length + abs(point)) else None
+
+
+def _stations(curve: Curve, cuts: list[float], vertices: list[float], length: float) -> list[float]:
+    closed = curve.sweep >= TURN
+    cuts = sorted([*cuts, *vertices, *([] if closed else [0.0, 1.0])]) or [0.0]
+    if closed:
+        cuts.append(cuts[0] + 1)
+    stations = [cuts[0]]
+    for cut in cuts[1:]:
+        if (cut - stations[-1]) * curve.length > 4 * _TOLERANCE * (length + abs(curve.at(cut))):
+            stations.append(cut)
+    stations[-1] = cuts[-1]
+    return stations
+
+
+def _crossings(first: Curve, second: Curve, length: float) -> tuple[complex, ...]:
+    """Where the whole lines or circles that carry two curves meet."""
+    if isinstance(first, Segment):
+        if isinstance(second, Arc):
+            return _line_and_circle(first, second, length)
+        along, other = first.end - first.start, second.end - second.start
+        sine = cross(along, other)
+        if abs(sine) <= _TOLERANCE * first.length * second.length:
+            return ()
+        return (first.start + along * cross(second.start - first.start, other) / sine,)
+    if isinstance(second, Segment):
+        return _line_and_circle(second, first, length)
+    apart = abs(second.centre - first.centre)
+    if apart <= _TOLERANCE * length:
+        return ()
+    direction = (second.centre - first.centre) / apart
+    foot = (apart**2 + first.radius**2 - second.radius**2) / (2 * apart)
+    overlap = min(first.radius + second.radius - apart, apart - abs(first.radius - second.radius))
+    return _chord_ends(first.centre + foot * direction, 1j * direction, first.radius**2 - foot**2, overlap / length)
+
+
+def _line_and_circle(line: Segment, circle: Arc, length: float) -> tuple[complex, ...]:
+    foot = line.at(line.fraction(circle.centre))
+    height = abs(foot - circle.centre)
+    direction = (line.end - line.start) / line.length
+    return _chord_ends(foot, direction, circle.radius**2 - height**2, (circle.radius - height) / length)
+
+
+def _chord_ends(middle: complex, direction: complex, half_squared: float, overlap: float) -> tuple[complex, ...]:
+    if abs(overlap) <= _TOLERANCE:
+        return (middle,)
+    half = math.sqrt(max(half_squared, 0.0)) * direction
+    return (middle - half, middle + half) if overlap > 0 else ()

@@ -1,0 +1,224 @@
+"""What to mesh: the model's outline, the curves inside it, and the sizes."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from crosscheck._arrays import Array
+from crosscheck.case import (
+    Arc,
+    Conductor,
+    Curve,
+    Disc,
+    Line,
+    Problem,
+    Ring,
+    Segment,
+    closed_path,
+    sector_path,
+)
+from crosscheck.meshing._sizing import Band, Features, Sizing, neighbours
+from crosscheck.meshing._symmetry import Symmetry, middle_height
+
+MOST_MESHED_LINES = 40
+"""More lines than this become point loads, so that the mesh does not grow with their number."""
+
+_CORNER_RADIUS = 1e-4
+"""Cells shrink towards an observed corner down to this fraction of the conductor's thickness."""
+
+
+@dataclass(frozen=True)
+class Boundary:
+    """The outer boundary: an arc about `centre`, or with `is_wall` the end r = `radius` of a gap."""
+
+    centre: complex
+    radius: float
+    is_wall: bool = False
+
+    def reach(self, points: Array) -> Array:
+        return points.real if self.is_wall else np.abs(points - self.centre)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`stand_ins` maps a line's index among the conductors to the disc that is meshed in its place."""
+
+    symmetry: Symmetry
+    boundary: Boundary
+    outline: list[Curve]
+    curves: list[Curve]
+    probes: Array
+    sizing: Sizing
+    stand_ins: dict[int, Disc]
+
+    def contains(self, points: Array) -> Array:
+        inside = self.boundary.reach(points) < self.boundary.radius
+        for side in self.outline:
+            if isinstance(side, Segment):
+                inside &= ((points - side.start) / (side.end - side.start)).imag > 0
+        return inside
+
+
+def layout_of(problem: Problem, symmetry: Symmetry, most_meshed_lines: float = MOST_MESHED_LINES) -> Layout:
+    if problem.magnet.axisymmetric:
+        return _axisymmetric(problem, symmetry)
+    return _planar(problem, symmetry, most_meshed_lines)
+
+
+def _planar(problem: Problem, symmetry: Symmetry, most_meshed_lines: float) -> Layout:
+    magnet, probes = problem.magnet, symmetry.fold(problem.probes).points
+    boundary = _planar_boundary(problem)
+    radii = [*magnet.interfaces.tolist(), *([problem.r_ref] if problem.r_ref else [])]
+    observed = [problem.fringe_radius] if problem.fringe_radius else []
+    radii += [radius for radius in observed if all(abs(radius / other - 1) > 0.02 for other in radii)]
+    if problem.file.saturation or magnet.saturates:
+        observed += [radius for radius, _ in magnet.yoke_surfaces]
+
+    stand_ins = _stand_ins(problem, symmetry, [*radii, *observed, boundary.radius], probes, most_meshed_lines)
+    bodies = [c for c in (*magnet.conductors, *stand_ins.values()) if not isinstance(c, Line)]
+    curves: list[Curve] = [Arc(0j, radius) for radius in radii if radius < boundary.radius]
+    curves += [curve for body in bodies if _may_meet(body, symmetry) for curve in body.outline()]
+
+    core = min([boundary.radius, *radii, *observed, *(body.clearance or body.bounds[1] / 2 for body in bodies)])
+    bands = [Band(max(c.radial_range[0], core), c.radial_range[1], 2 / c.harmonic) for c in bodies if c.harmonic > 2]
+    if problem.r_ref and problem.file.multipoles and problem.file.multipoles.n_max > 11:
+        bands.append(Band(problem.r_ref, problem.r_ref, 9 / problem.file.multipoles.n_max))
+    bands += [Band(m.start or m.end / 2, min(m.end, 2 * m.start or m.end), 0.2) for m in magnet.media if m.steel]
+    sizing = Sizing(
+        bodies=Features([(0j, core), *(body.bounds for body in bodies if body.bounds[0])]),
+        singularities=Features(_singularities(bodies)),
+        probes=Features([(probe, 0.0) for probe in probes.tolist()]),
+        observed_radii=observed,
+        r_ref=problem.r_ref,
+        bands=bands,
+        coil_radius=magnet.size / 2 if observed or probes.size else math.inf,
+        outer_fall=3 / (1 + max(symmetry.copies // 2, *(c.harmonic for c in magnet.conductors))),
+        point_loads=Features([(line.position, 0.0) for line in ([] if stand_ins else magnet.lines)]),
+    )
+    outline = sector_path(0, boundary.radius, symmetry.start, symmetry.wedge)
+    return Layout(symmetry, boundary, outline, curves, probes, sizing, stand_ins)
+
+
+def _planar_boundary(problem: Problem) -> Boundary:
+    magnet, settings = problem.magnet, problem.file.fem
+    rim = float(magnet.interfaces.max(initial=0))
+    asked = [problem.r_ref or 0, problem.fringe_radius or 0, *np.abs(problem.probes)]
+    contents = max(float(magnet.radial_ranges.max()), *asked)
+    reach = max(rim, contents) or magnet.size
+    if settings.outer_radius:
+        # A boundary on the yoke's own surface is a common model, and fine if nothing lies beyond it.
+        ends_on_rim = contents < rim and magnet.media[-1].is_air
+        if ends_on_rim and math.isclose(settings.outer_radius * problem.unit, rim):
+            return Boundary(0j, rim)
+        return _checked(problem, Boundary(0j, settings.outer_radius * problem.unit), reach)
+    if settings.outer != "open":
+        return Boundary(0j, 3 * reach)
+    # The open boundary is exact, so the air around a yoke needs no mesh unless something is in it.
+    return Boundary(0j, rim if contents < 0.95 * rim and magnet.media[-1].is_air else 1.5 * reach)
+
+
+def _checked(problem: Problem, boundary: Boundary, reach: float) -> Boundary:
+    if boundary.radius <= reach * (1 + 1e-6):
+        raise problem.refusal(
+            f"fem.outer_radius = {problem.length(boundary.radius)} cuts off part of the case, which reaches "
+            f"{problem.length(reach)}.\nMake it larger than every layer, source and point that is checked."
+        )
+    return boundary
+
+
+def _stand_ins(problem: Problem, symmetry: Symmetry, radii: list[float], probes: Array, most: float) -> dict[int, Disc]:
+    """Outside a uniform disc the field is exactly the line's, so each is as large as its free room allows."""
+    magnet = problem.magnet
+    indices = np.array([i for i, conductor in enumerate(magnet.conductors) if isinstance(conductor, Line)], int)
+    if not indices.size:
+        return {}
+    everywhere = np.array([line.position for line in magnet.lines])
+    modelled = symmetry.share(everywhere, magnet.size) > 0
+    if modelled.sum() > most:
+        return {}
+    positions = everywhere[modelled]
+    to_lines = np.abs(positions[:, None] - everywhere[neighbours(positions, everywhere)])
+    room = 0.6 * np.where(to_lines > 1e-9 * magnet.size, to_lines, np.inf).min(axis=1)
+    to_circles = np.abs(np.abs(positions)[:, None] - radii).min(axis=1)
+    to_probes = np.abs(positions[:, None] - probes).min(axis=1, initial=np.inf)
+    sizes = 0.55 * np.minimum(room, np.minimum(to_circles, 0.7 * to_probes))
+    return {
+        index: Disc(magnet.conductors[index].label, magnet.conductors[index].current, position, size)
+        for index, position, size in zip(indices[modelled].tolist(), positions.tolist(), sizes.tolist(), strict=True)
+    }
+
+
+def _may_meet(body: Conductor, symmetry: Symmetry) -> bool:
+    centre, radius = body.bounds
+    return all(mirror.height(centre) > -radius for mirror in symmetry.mirrors)
+
+
+def _singularities(bodies: list[Conductor]) -> list[tuple[complex, float]]:
+    found = []
+    for body in bodies:
+        centre, radius = body.bounds
+        found += [(corner, _CORNER_RADIUS * body.area / radius) for corner in body.corners()]
+        if isinstance(body, Disc):
+            found.append((centre, radius))
+        elif body.harmonic and body.radial_range[0] == 0:
+            found.append((0j, _CORNER_RADIUS * radius))
+    return found
+
+
+def _axisymmetric(problem: Problem, symmetry: Symmetry) -> Layout:
+    magnet, probes = problem.magnet, symmetry.fold(problem.probes).points
+    boundary, gap = _axisymmetric_boundary(problem), magnet.gap
+    centre, far = boundary.centre, boundary.radius
+    curves = [curve for ring in magnet.conductors for curve in ring.outline()]
+    if boundary.is_wall:
+        floor = centre if symmetry.mirrors else 0j
+        outline = closed_path((floor, floor + far, far + 1j * gap, 1j * gap))
+    else:
+        angle, sweep = (0.0, math.pi / 2) if symmetry.mirrors else (-math.pi / 2, math.pi)
+        arc = Arc(centre, far, angle, sweep)
+        top = centre + 1j * far
+        outline = [
+            Segment(top, centre),
+            Segment(centre, centre + far * (1 if symmetry.mirrors else -1j)),
+            arc,
+        ]
+        curves += [Segment(1j * height, far + 1j * height) for height in magnet.interfaces.tolist()]
+    rings = [ring for ring in magnet.conductors if isinstance(ring, Ring)]
+    sizing = Sizing(
+        bodies=Features([feature for ring in rings for feature in _ring_features(ring, gap)]),
+        singularities=Features(_singularities(list(rings))),
+        probes=Features([(probe, 0.0) for probe in probes.tolist()]),
+    )
+    return Layout(symmetry, boundary, outline, curves, probes, sizing, {})
+
+
+def _axisymmetric_boundary(problem: Problem) -> Boundary:
+    magnet, settings = problem.magnet, problem.file.fem
+    centre, gap = 1j * middle_height(magnet), magnet.gap
+    contents = np.append([corner for ring in magnet.conductors for corner in ring.corners()], problem.probes)
+    ideal = magnet.media[0].mu_r == math.inf and bool((magnet.medium_at(problem.probes) == 1).all())
+    boundary = Boundary(centre, 1.0, is_wall=ideal)
+    reach = max(float(boundary.reach(contents).max()), 0 if ideal or gap == math.inf else gap / 2)
+    if settings.outer_radius:
+        return _checked(problem, replace(boundary, radius=settings.outer_radius * problem.unit), reach)
+    if ideal:
+        # Between ideal plates all but the 1/r term dies as exp(−πr/gap), and that term needs no wall.
+        return replace(boundary, radius=reach + 5 * gap)
+    # The truncation error falls as 1/R³ in air, but only as 1/R² while plates carry the flux outwards.
+    factor = 5 if settings.outer != "open" else 1e3 if gap == math.inf else 2e4
+    return replace(boundary, radius=factor * reach)
+
+
+def _ring_features(ring: Ring, gap: float) -> list[tuple[complex, float]]:
+    """The ring itself, its corners, and the stretch of axis about which its 1/r field is singular."""
+    centre, radius = ring.bounds
+    inner, outer, length = ring.low.real, ring.high.real, (ring.high - ring.low).imag
+    bore = max(inner, outer / 30) if inner else outer
+    heights = np.linspace(ring.low.imag, ring.high.imag, min(2 + int(length / bore), 300))
+    spacing = heights[1] - heights[0]
+    return [
+        (centre, radius),
+        *((corner, min(radius, gap / 2, outer)) for corner in ring.corners()),
+        *((1j * height, max(0.7 * bore, spacing / 2)) for height in heights.tolist()),
+    ]

@@ -1,0 +1,87 @@
+"""How large an element may be at each point, at `mesh_size` 1.
+
+Galerkin's error in a quantity is the product of how poorly the mesh resolves the field and how poorly
+it resolves the observer. So cells are small only where an observer comes near a corner or a wire.
+"""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from crosscheck._arrays import Array
+
+_AMBIENT = 0.8
+
+
+def neighbours(points: Array, centres: Array, count: int = 16) -> Array:
+    """Indices of the centres worth testing for each point: all of them, or the nearest of many."""
+    if len(centres) <= 4 * count or len(points) * len(centres) < 50_000:
+        return np.arange(len(centres))[None]
+    from scipy.spatial import cKDTree
+
+    tree = cKDTree(np.column_stack([centres.real, centres.imag]))
+    return tree.query(np.column_stack([points.real, points.imag]), count)[1]
+
+
+class Features:
+    """Points, each with a radius within which there is nothing finer to resolve."""
+
+    def __init__(self, features: list[tuple[complex, float]]) -> None:
+        self._features = features
+        self._centres = np.array([centre for centre, _ in features], complex)
+        self._radii = np.array([radius for _, radius in features])
+
+    def distance(self, point: complex) -> float:
+        if len(self._features) > 50:
+            return float(np.maximum(np.abs(point - self._centres), self._radii).min())
+        least = math.inf  # gmsh asks point by point, and for a few features NumPy is the slower way
+        for centre, radius in self._features:
+            if (apart := abs(point - centre)) < least and radius < least:
+                least = apart if apart > radius else radius
+        return least
+
+
+@dataclass(frozen=True)
+class Band:
+    """Between two radii, cells span at most `angle` radians."""
+
+    r_inner: float
+    r_outer: float
+    angle: float
+
+
+@dataclass(frozen=True)
+class Sizing:
+    """B is wanted at the `probes` and on the `observed_radii`. At `r_ref` an integral is, which needs less.
+
+    Beyond `coil_radius` a high harmonic varies over a shorter length than r: `outer_fall` times r.
+    """
+
+    bodies: Features
+    singularities: Features
+    probes: Features
+    observed_radii: list[float] = field(default_factory=list)
+    r_ref: float | None = None
+    bands: list[Band] = field(default_factory=list)
+    coil_radius: float = math.inf
+    outer_fall: float = 1.0
+    point_loads: Features = field(default_factory=lambda: Features([]))
+
+    def __call__(self, point: complex) -> float:
+        r = abs(point)
+        to_singularity, to_load = self.singularities.distance(point), self.point_loads.distance(point)
+        to_observer = min([self.probes.distance(point), *(abs(r - radius) for radius in self.observed_radii)])
+        to_reference = abs(r - self.r_ref) if self.r_ref else math.inf
+        to_body = min(self.bodies.distance(point), r * self.outer_fall if r > self.coil_radius else math.inf)
+        size = min(
+            _AMBIENT * to_body,
+            0.4 * (min(to_singularity, to_body) + to_observer),
+            1.0 * (to_singularity + to_reference),
+            0.3 * (to_load + to_observer),
+            0.5 * (to_load + to_reference),
+        )
+        for band in self.bands:
+            nearest = min(max(r, band.r_inner), band.r_outer)
+            size = min(size, band.angle * nearest + _AMBIENT * abs(r - nearest))
+        return size
