@@ -1,0 +1,60 @@
+"""The `crosscheck` command. Each command imports what it needs when it runs, so that `--help` is instant."""
+
+import os
+import signal
+import sys
+from typing import Annotated
+
+import typer
+
+import crosscheck
+from crosscheck._errors import CrosscheckError, unexpected
+from crosscheck.cli import _cases
+from crosscheck.cli._terminal import complain
+
+_EXIT_STATUSES = "Exit status: 0 nothing failed, 1 a check failed, 2 bad input, 3 the solver could not finish."
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    epilog=_EXIT_STATUSES,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+)
+app.command("run")(_cases.run)
+app.command("list")(_cases.list_cases)
+app.command("new")(_cases.new)
+app.command("reference")(_cases.reference)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        typer.echo(f"crosscheck {crosscheck.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
+) -> None:
+    """Check finite-element magnet results against exact solutions."""
+
+
+def main(arguments: list[str] | None = None) -> None:
+    arguments = sys.argv[1:] if arguments is None else arguments
+    # The matrices are small, and BLAS threads only slow them; --jobs is the way to use more cores.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    terminate = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        app(arguments, prog_name="crosscheck", obj=arguments)
+    except Exception as error:
+        if os.environ.get("CROSSCHECK_DEBUG"):
+            raise
+        complain(str(error) if isinstance(error, CrosscheckError) else unexpected(error))
+        sys.exit(getattr(error, "exit_status", 3))
+    finally:
+        signal.signal(signal.SIGTERM, terminate)

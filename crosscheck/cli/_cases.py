@@ -1,0 +1,98 @@
+"""The commands that run, list and copy cases."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import crosscheck
+from crosscheck._errors import InputError, suggestion
+from crosscheck._limits import MAX_DOFS
+from crosscheck.cli import _options as options
+from crosscheck.cli._output import Output
+from crosscheck.cli._terminal import progress, say
+
+
+def run(
+    context: typer.Context,
+    cases: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[CASE]...", help="Files, folders or built-in names. None: every built-in case."),
+    ] = None,
+    settings: options.Settings = None,
+    out: options.Out = None,
+    as_json: options.Json = False,
+    tables: options.Tables = False,
+    jobs: options.Jobs = 1,
+    max_dofs: options.MaxDofs = MAX_DOFS,
+) -> None:
+    """Solve cases, and compare FEM with the exact solution."""
+    from crosscheck.studies._suite import run_suite
+
+    output = Output(context, out, as_json, tables)
+    with progress("Solving") as report:
+        study, pictures = run_suite(cases or (), options.overrides_from(settings), jobs, max_dofs, report, output.draw)
+    output.finish(study, pictures)
+
+
+def reference(
+    context: typer.Context,
+    case: options.CaseName,
+    settings: options.Settings = None,
+    out: options.Out = None,
+    as_json: options.Json = False,
+) -> None:
+    """Give the analytic side of a case alone, with no mesh."""
+    output = Output(context, out, as_json)
+    result = crosscheck.reference(crosscheck.load(case, options.overrides_from(settings)))
+    output.finish(crosscheck.Study("reference", (result,)))
+
+
+def list_cases(
+    as_json: Annotated[bool, typer.Option("--json", help="Print the list as JSON.")] = False,
+) -> None:
+    """List the built-in cases."""
+    from crosscheck._json import FORMAT, dumps
+
+    titles = crosscheck.built_in_cases()
+    if as_json:
+        typer.echo(dumps({"format": FORMAT, "cases": [{"name": n, "title": t} for n, t in titles.items()]}), nl=False)
+        return
+    for name, title in titles.items():
+        say(f"{name:{max(map(len, titles))}}  {title}")
+
+
+def new(
+    name: Annotated[
+        str,
+        typer.Argument(metavar="NAME", help="A built-in case, or a name for your own.", show_default=False),
+    ],
+    target: Annotated[
+        Path | None, typer.Argument(metavar="[FILE]", help="The file to write.  [default: NAME.toml]")
+    ] = None,
+    template: Annotated[
+        str | None,
+        typer.Option(
+            "--from",
+            metavar="CASE",
+            help="The built-in case to copy.  [default: NAME, or else sector-dipole]",
+        ),
+    ] = None,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder to write in.")] = Path(),
+) -> None:
+    """Copy a built-in case to a file, to edit."""
+    from crosscheck._files import read_text, write_text
+    from crosscheck.case import built_in_files
+
+    built_in, name = built_in_files(), name.removesuffix(".toml")
+    template = template or (name if name in built_in or target else "sector-dipole")
+    if template not in built_in:
+        raise InputError(f"{template} is not a built-in case.\n{suggestion(template, built_in)}")
+    path = out / (target or f"{name}.toml")
+    path = path / f"{name}.toml" if path.is_dir() else path
+    if path.exists():
+        raise InputError(
+            f"{path} exists already, and was left as it is.\nName another file: crosscheck new {template} FILE"
+        )
+    write_text(path, read_text(built_in[template]))
+    say(f"Wrote {path}, a copy of the built-in {template}. Edit it, then: crosscheck run {path}")

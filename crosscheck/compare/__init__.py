@@ -1,0 +1,1 @@
+"""Holds a solution against the reference, and records the outcome. Internal."""

@@ -1,0 +1,89 @@
+"""The analytic side of a case: its questions, their exact answers, and the approximations beside them."""
+
+from typing import Any
+
+from crosscheck._files import PathLike
+from crosscheck.analytic import PlanarField
+from crosscheck.analytic._solve import exact_field
+from crosscheck.case import Case, as_case, problem_of
+from crosscheck.compare._ampere import ampere_question
+from crosscheck.compare._approximations import estimates_of
+from crosscheck.compare._questions import Multipoles, Target, questions_of
+from crosscheck.compare._result import Approximation, Check, Result, verdict_of
+
+
+class Reference:
+    """`exact` is None where saturating iron leaves no exact field; the targets then hold the linear one."""
+
+    def __init__(self, case: Case, needs_checks: bool = True) -> None:
+        self.case, self.problem = case, problem_of(case)
+        magnet = self.problem.magnet
+        self.exact = exact_field(magnet)
+        self.guide = self.exact or PlanarField(magnet)
+        self.questions = questions_of(self.problem, self.guide)
+        if magnet.saturates and (ampere := ampere_question(self.problem)):
+            self.questions.append(ampere)
+        if needs_checks and not self.questions:
+            tables = "[field]" if magnet.axisymmetric else "[multipoles], [field], [saturation] or [fringe]"
+            raise self.problem.refusal(f"the case checks nothing.\nAdd {tables}.")
+        self.targets = {target.quantity: target for question in self.questions for target in question.targets}
+        self.multipoles = next((question for question in self.questions if isinstance(question, Multipoles)), None)
+        self._estimates = estimates_of(self.problem, self.targets, linear=self.exact is None)
+
+    def knows(self, target: Target) -> bool:
+        return self.exact is not None or target.always_exact
+
+    def ask(self, answer: Any) -> dict[str, float]:
+        return dict(
+            zip(
+                self.targets,
+                (value for question in self.questions for value in question.ask(answer)),
+                strict=True,
+            )
+        )
+
+    def result(self, checks: tuple[Check, ...], notes: tuple[str, ...] = (), **details: Any) -> Result:
+        verdict = verdict_of(checks)
+        steels = [f"{m.label}: {note}" for m in self.problem.magnet.media if m.steel for note in m.steel.notes]
+        return Result(
+            self.case.name,
+            verdict,
+            self.case.title,
+            multipoles=self.multipoles.description() if self.multipoles else None,
+            checks=checks,
+            approximations=self._approximations({check.quantity: check for check in checks}),
+            notes=(*steels, *notes),
+            input=self.case.to_dict(),
+            exit_status=int(verdict == "fail"),
+            **details,
+        )
+
+    def _approximations(self, checks: dict[str, Check]) -> tuple[Approximation, ...]:
+        found = []
+        for quantity, model, value in self._estimates:
+            if check := checks.get(quantity):
+                truth = next(v for v in (check.reference, check.fem, self.targets[quantity].value) if v is not None)
+                found.append(Approximation(quantity, model, value, abs(value - truth) / check.scale))
+        return tuple(found)
+
+
+def reference(case: Case | PathLike) -> Result:
+    """The analytic side alone, with no mesh. Each check has its `reference`, and is "unchecked"."""
+    side = Reference(as_case(case))
+    checks = tuple(
+        Check(
+            t.quantity,
+            t.unit,
+            t.value if side.knows(t) else None,
+            None,
+            None,
+            t.tolerance,
+            "unchecked",
+            t.scale,
+            None,
+            t.note,
+        )
+        for t in side.targets.values()
+    )
+    notes = () if side.exact else ("Saturating iron has no exact field here; the linear result is an approximation.",)
+    return side.result(checks, notes)

@@ -1,0 +1,133 @@
+"""The record of one case, which feeds the terminal, the files, baselines and pytest."""
+
+from __future__ import annotations
+
+import copy
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any
+
+from crosscheck._errors import CrosscheckError, InputError, unexpected
+from crosscheck.case import Case
+
+
+@dataclass(frozen=True)
+class Check:
+    """One quantity. `deviation` is |fem − reference| / `scale`; `error_estimate` is in the quantity's unit."""
+
+    quantity: str
+    unit: str
+    reference: float | None
+    fem: float | None
+    deviation: float | None
+    tolerance: float
+    verdict: str
+    scale: float
+    error_estimate: float | None = None
+    note: str | None = None
+
+    @property
+    def usage(self) -> float:
+        """How much of its tolerance the deviation takes."""
+        return (self.deviation or 0.0) / self.tolerance
+
+
+@dataclass(frozen=True)
+class Approximation:
+    """A simpler or published model. `deviation` is measured from the exact value, or else from FEM's."""
+
+    quantity: str
+    model: str
+    value: float
+    deviation: float
+
+
+@dataclass(frozen=True)
+class Diagnosis:
+    cause: str
+    text: str
+
+
+@dataclass(frozen=True)
+class Result:
+    """`verdict` is "pass", "fail", "unchecked" (nothing failed, but something has no reference) or "error".
+
+    `fem` describes the solve, `input` is the resolved case, and `message` says what went wrong and what to try.
+    """
+
+    name: str
+    verdict: str
+    title: str = ""
+    message: str | None = None
+    fem: Mapping[str, Any] = field(default_factory=dict)
+    multipoles: Mapping[str, Any] | None = None
+    checks: tuple[Check, ...] = ()
+    approximations: tuple[Approximation, ...] = ()
+    diagnoses: tuple[Diagnosis, ...] | None = None
+    notes: tuple[str, ...] = ()
+    parameters: Mapping[str, Any] | None = None
+    input: Mapping[str, Any] = field(default_factory=dict)
+    exit_status: int = 0
+
+    @property
+    def passed(self) -> bool:
+        return self.verdict == "pass"
+
+    @property
+    def worst(self) -> Check | None:
+        """The check that takes most of its tolerance."""
+        return max(
+            (check for check in self.checks if check.deviation is not None),
+            key=lambda c: c.usage,
+            default=None,
+        )
+
+    def __getitem__(self, quantity: str) -> Check:
+        """The check of a quantity, as in `result["b3"].fem`."""
+        for check in self.checks:
+            if check.quantity == quantity:
+                return check
+        raise KeyError(quantity)
+
+    def to_dict(self) -> dict[str, Any]:
+        """One entry of "cases" in the JSON result."""
+        record = {item.name: copy.deepcopy(getattr(self, item.name)) for item in fields(self) if item.name not in _ROWS}
+        for name in _ROWS:
+            if (rows := getattr(self, name)) is not None:
+                record[name] = [
+                    {k: v for k, v in vars(row).items() if v is not None or k not in _OPTIONAL} for row in rows
+                ]
+        record["notes"] = list(self.notes)
+        return {item.name: record[item.name] for item in fields(self) if record.get(item.name) is not None}
+
+    @classmethod
+    def from_dict(cls, record: Mapping[str, Any]) -> Result:
+        """The inverse of `to_dict`. Keys that a later version added are passed over."""
+        rows = {
+            name: tuple(_build(kind, row) for row in record[name]) for name, kind in _ROWS.items() if name in record
+        }
+        return _build(cls, {**record, **rows, "notes": tuple(record.get("notes", ()))})
+
+
+_ROWS = {"checks": Check, "approximations": Approximation, "diagnoses": Diagnosis}
+_OPTIONAL = ("error_estimate", "note")
+
+
+def error_result(name: str, error: Exception, case: Case | None = None) -> Result:
+    known = isinstance(error, CrosscheckError)
+    if not known and os.environ.get("CROSSCHECK_DEBUG"):
+        raise error
+    message = str(error) if known else unexpected(error)
+    message = message if isinstance(error, InputError) or message.startswith(name) else f"{name}: {message}"
+    title, data = (case.title, case.to_dict()) if case else ("", {})
+    return Result(name, "error", title, message, input=data, exit_status=getattr(error, "exit_status", 3))
+
+
+def verdict_of(checks: tuple[Check, ...]) -> str:
+    verdicts = {check.verdict for check in checks}
+    return "fail" if "fail" in verdicts else "pass" if verdicts == {"pass"} else "unchecked"
+
+
+def _build(kind: type, record: Mapping[str, Any]) -> Any:
+    return kind(**{item.name: record[item.name] for item in fields(kind) if item.name in record})

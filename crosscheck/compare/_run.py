@@ -1,0 +1,117 @@
+"""Solves a case by finite elements, and holds the solution against the reference."""
+
+from __future__ import annotations
+
+import time
+from dataclasses import asdict, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from crosscheck._files import PathLike
+from crosscheck._limits import MAX_DOFS
+from crosscheck.case import Case, Problem, as_case, problem_of
+from crosscheck.compare._advice import advice
+from crosscheck.compare._reference import Reference
+from crosscheck.compare._result import Check, Result
+from crosscheck.meshing import finished, mesh_of
+
+if TYPE_CHECKING:
+    from crosscheck.fem import Model, Solution
+
+_ESTIMATE_SAFETY = 3.0
+
+
+def run(case: Case | PathLike, *, max_dofs: float = MAX_DOFS) -> Result:
+    """Mesh, solve and compare one case. Raises `InputError` or `SolverError` if that cannot be done."""
+    return Runner(as_case(case), max_dofs).solve()[0]
+
+
+class Runner:
+    """Keeps a case's mesh and matrices, to solve it at several currents."""
+
+    def __init__(self, case: Case, max_dofs: float = MAX_DOFS) -> None:
+        self.case, self._problem, self._max_dofs = case, problem_of(case), max_dofs
+
+    @cached_property
+    def model(self) -> Model:
+        meshed = mesh_of(self._problem, self._max_dofs)
+        from crosscheck.fem import Model  # a mesh that is refused need not wait for this import
+
+        return Model(self._problem, meshed)
+
+    @cached_property
+    def finer_model(self) -> Model:
+        return type(self.model)(self._problem, finished(self._problem, self.model.meshed, 1, 4 * self._max_dofs))
+
+    def solve(self, scale: float = 1.0) -> tuple[Result, Solution]:
+        reference = Reference(self.case if scale == 1 else self.case.scaled(scale))
+        started = time.perf_counter()
+        solution = self.model.solve(scale)
+        values = reference.ask(solution)
+        details = self._details(solution, scale) | {"seconds": time.perf_counter() - started}
+        estimates = {} if reference.exact else _error_estimates(reference, values, self.finer_model.solve(scale))
+        imposed = _imposed_zeros(reference, solution)
+        checks: list[Check] = []
+        for name, target in reference.targets.items():
+            note = "zero by symmetry" if name in imposed else target.note
+            known = reference.knows(target)
+            checks.append(
+                target.judged(values[name], note) if known else target.unchecked(values[name], estimates[name], note)
+            )
+        result = reference.result(tuple(checks), _notes(reference.problem, details), fem=details)
+        return replace(result, message=advice(reference.problem, result)) if result.exit_status else result, solution
+
+    def _details(self, solution: Solution, scale: float) -> dict[str, Any]:
+        settings, meshed = self._problem.file.fem, solution.meshed
+        details = {
+            "order": settings.order,
+            "mesh_size": settings.mesh_size,
+            "geometry": meshed.mesh.geometry,
+            "outer": settings.outer,
+            "outer_radius": meshed.boundary.radius,
+            "symmetry": f"1/{meshed.symmetry.copies}" if meshed.symmetry.mirrors else "none",
+            "cells": len(meshed.mesh.cells),
+            "dofs": solution.space.size,
+            "nominal_current": abs(scale) * self._problem.magnet.gross_current,
+            "meshed_current": abs(scale) * self.model.meshed_current,
+        }
+        return details | asdict(solution.newton) | {"peak_field": solution.peak_field()} if solution.newton else details
+
+
+def _error_estimates(reference: Reference, values: dict[str, float], finer: Solution) -> dict[str, float]:
+    """A multiple of the change on halving every cell. One quantity's change may be small by chance, so
+    each takes the largest among those of its kind, relative to their scales."""
+    better = reference.ask(finer)
+    estimates: dict[str, float] = {}
+    for question in reference.questions:
+        change = max(abs(better[t.quantity] - values[t.quantity]) / t.scale for t in question.targets)
+        estimates |= {t.quantity: (_ESTIMATE_SAFETY * change + 1e-9) * t.scale for t in question.targets}
+    return estimates
+
+
+def _imposed_zeros(reference: Reference, solution: Solution) -> set[str]:
+    if not (reference.multipoles and solution.meshed.symmetry.mirrors):
+        return set()
+    directions = solution.meshed.symmetry.harmonic_directions(np.arange(1, reference.multipoles.n_max + 1))
+    parts = (("Bb", directions.real), ("Aa", directions.imag))
+    return {
+        f"{letter}{n + 1}" for letters, part in parts for n in np.flatnonzero(part == 0).tolist() for letter in letters
+    }
+
+
+def _notes(problem: Problem, details: dict[str, Any]) -> tuple[str, ...]:
+    notes = []
+    if abs(details["meshed_current"] / details["nominal_current"] - 1) > 1e-7:
+        notes.append(
+            f"The mesh carries {details['meshed_current']:.8g} A of the nominal {details['nominal_current']:.8g} A "
+            f"({100 * (details['meshed_current'] / details['nominal_current'] - 1):+.2g} %)."
+        )
+    if details.get("extrapolated"):
+        end = min(medium.steel.b[-1] for medium in problem.magnet.media if medium.steel)
+        notes.append(
+            f"The iron reaches {details['peak_field']:.3g} T, and its B-H table ends at {end:.3g} T: the "
+            "curve is extrapolated."
+        )
+    return tuple(notes)

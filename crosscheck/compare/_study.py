@@ -1,0 +1,81 @@
+"""The results of one command, as one document."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from crosscheck._errors import InputError
+from crosscheck._files import PathLike
+from crosscheck._json import FORMAT, read_document, versions
+from crosscheck.compare._result import Result
+
+
+@dataclass(frozen=True)
+class Study:
+    """`findings` are the study's own keys in the JSON, such as "convergence"; `study["convergence"]` reads one.
+
+    A finding with an "exit_status" can fail the study. In a convergence study the levels cannot: coarse
+    ones are meant to miss the tolerance.
+    """
+
+    kind: str
+    results: tuple[Result, ...]
+    findings: Mapping[str, Any] = field(default_factory=dict)
+    command: str = ""
+    versions: Mapping[str, str] = field(default_factory=lambda: dict(versions()))
+
+    @property
+    def exit_status(self) -> int:
+        judged = [r for r in self.results if r.verdict == "error" or self.kind not in ("converge", "tune")]
+        own = [finding.get("exit_status", 0) for finding in self.findings.values() if isinstance(finding, Mapping)]
+        return max([0, *own, *(result.exit_status for result in judged)])
+
+    @property
+    def verdict(self) -> str:
+        if self.exit_status:
+            return "fail" if self.exit_status == 1 else "error"
+        if self.kind == "converge":
+            return self["convergence"]["verdict"]
+        return "pass" if self.results and all(result.passed for result in self.results) else "unchecked"
+
+    @property
+    def passed(self) -> bool:
+        return self.verdict == "pass"
+
+    def __getitem__(self, finding: str) -> Any:
+        return self.findings[finding]
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        head = {
+            "format": FORMAT,
+            "kind": self.kind,
+            "verdict": self.verdict,
+            "command": self.command,
+            "versions": dict(self.versions),
+        }
+        return head | copy.deepcopy(dict(self.findings)) | {"cases": [result.to_dict() for result in self.results]}
+
+    @classmethod
+    def load(cls, path: PathLike) -> Study:
+        """Read a saved result or baseline."""
+        document = read_document(Path(path))
+        findings = {key: value for key, value in document.items() if key not in _OWN_KEYS}
+        try:
+            results = tuple(Result.from_dict(record) for record in document["cases"])
+            return cls(
+                document.get("kind", "run"),
+                results,
+                findings,
+                document.get("command", ""),
+                dict(document.get("versions", {})),
+            )
+        except (TypeError, ValueError, AttributeError) as error:
+            raise InputError(f"{path} is damaged: {error}.\nRun the command that wrote it again.") from None
+
+
+_OWN_KEYS = ("format", "kind", "verdict", "command", "versions", "cases")

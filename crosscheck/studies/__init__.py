@@ -1,0 +1,1 @@
+"""Work that repeats a run: suites, convergence, sweeps, tuning, excitation and baselines. Internal."""

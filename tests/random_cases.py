@@ -1,0 +1,113 @@
+"""Seeded random cases, over every source, medium and check, in sizes from micrometres to metres."""
+
+import math
+
+import numpy as np
+
+
+def planar_case(seed):
+    rng = np.random.default_rng(seed)
+    size = 10 ** rng.uniform(-6, 1)
+    layers, rings = _layers(rng)
+    data = {"layer": layers}
+    poles = rng.choice([0, 0, 2, 4, 6]).item()
+    homes = [ring for ring in rings if ring[2] != math.inf]
+    used = []
+    for _ in range(rng.integers(1, 4)):
+        low, high, mu_r = homes[0] if rng.random() < 0.65 else homes[rng.integers(len(homes))]
+        span = low or 0.45 * high, high if high < math.inf else 2 * low
+        kind, table, nearest = _source(rng, *span, poles)
+        data.setdefault(kind, []).append(table)
+        used.append((nearest, mu_r))
+    aperture = min(rings[0][1], *(nearest for nearest, _ in used))
+    data["multipoles"] = {
+        "r_ref": aperture * rng.choice([0.3, 0.66, 0.95]),
+        "n_max": rng.choice([8, 15, 30]).item(),
+    }
+    ideal = any(layer["mu_r"] == math.inf for layer in layers)
+    balanced = bool(poles)
+    reach = max(ring[0] for ring in rings) or 1.0
+    if rng.random() < 0.8 and (balanced or not ideal):
+        points = reach * 10 ** rng.uniform(-1, 0.5, 4) * np.exp(2j * np.pi * rng.random(4))
+        data["field"] = {"points": [[z.real, z.imag] for z in points.tolist()]}
+    yoke = max((layer["mu_r"] for layer in layers), default=None)
+    free_yoke = yoke not in [mu for _, mu in used] and sum(layer["mu_r"] == math.inf for layer in layers) < 2
+    if yoke and rng.random() < 0.5 and (balanced or not ideal) and free_yoke:
+        data["saturation"] = {"b_sat": 2.0}
+    if rng.random() < 0.3 and (balanced or not ideal):
+        data["fringe"] = {"radius": reach * rng.uniform(2.1, 5)}
+    return _resized(data, size)
+
+
+def axisymmetric_case(seed):
+    rng = np.random.default_rng(seed)
+    data = {"ring": []}
+    if rng.random() < 0.75:
+        data["plates"] = {"gap": 1.0, "mu_r": rng.choice([math.inf, 2, 100, 3000, 1e6]).item()}
+    for _ in range(rng.integers(1, 4)):
+        r_inner, z_start = 10 ** rng.uniform(-1, 0.7), rng.choice([0, *rng.uniform(0, 0.9, 4)])
+        height = (1 - z_start) * rng.choice([1, *rng.uniform(0.02, 1, 4)]) * (1 if "plates" in data else 5)
+        ring = {"r_inner": r_inner, "r_outer": r_inner * (1 + 10 ** rng.uniform(-2, 0)), "z_start": z_start}
+        data["ring"].append(ring | {"z_end": z_start + height, "current": rng.uniform(-1e4, 1e4)})
+    first = data["ring"][0]
+    points = [[10 ** rng.uniform(-2, 0.8), rng.uniform(0, 1)] for _ in range(3)]
+    points += [[0, rng.uniform(0, 1)], [(first["r_inner"] + first["r_outer"]) / 2, first["z_end"] - 1e-3]]
+    if rng.random() < 0.4:
+        points.append([rng.uniform(0, 3), rng.uniform(-2, 3)])
+    return _resized(data | {"field": {"points": points}}, 10 ** rng.uniform(-6, 1))
+
+
+def _layers(rng):
+    layers, rings, reached = [], [], 0.0
+    radius = 0.0 if rng.random() < 0.1 else 1.0
+    for index in range(count := rng.integers(0, 4)):
+        outer = radius * (1 + 10 ** rng.uniform(-2, 0.2)) if radius else 0.5
+        if index == count - 1 and radius and rng.random() < 0.3:
+            outer = math.inf
+        mu_r = math.inf if rng.random() < 0.12 else 10 ** rng.uniform(0, 5)
+        layers.append({"r_inner": radius, "r_outer": outer, "mu_r": mu_r})
+        rings += [(reached, radius, 1.0)] * (radius > reached) + [(radius, outer, mu_r)]
+        reached, radius = outer, outer if rng.random() < 0.4 and radius else outer * rng.uniform(1.1, 2)
+    rings += [(reached, math.inf, 1.0)] * (reached < math.inf)
+    return (layers, rings) if layers else ([], [(0.0, 1.0, 1.0)])
+
+
+def _source(rng, low, high, poles):
+    kind = rng.choice(["line", "line", "disc", "sector", "sector", "polygon", "shell", "sheet"]).item()
+    inner, outer = low + (high - low) * np.sort(rng.uniform(0.03, 0.97, 2))
+    if kind in ("sector", "shell") and rng.random() < 0.15:
+        outer = high
+    angle = rng.uniform(0.05, 0.95) * (180 / poles if poles else 360)
+    centre, half = (inner + outer) / 2 * np.exp(1j * math.radians(angle)), (outer - inner) / 2
+    corners = centre + half * np.exp(1j * (np.arange(4) * np.pi / 2 + rng.uniform(0, 1.2, 4)))
+    harmonic = {"harmonic": int(rng.integers(1, 7)), "phase": rng.choice([0, angle]).item()}
+    table = {
+        "line": {"r": (inner + outer) / 2, "phi": angle},
+        "disc": {"x": centre.real, "y": centre.imag, "radius": half},
+        "sector": {
+            "r_inner": inner,
+            "r_outer": outer,
+            "phi_start": rng.choice([0, angle * rng.random()]),
+            "phi_end": angle,
+        },
+        "polygon": {"points": [[z.real, z.imag] for z in corners]},
+        "shell": {"r_inner": inner, "r_outer": outer, "current_density": 1e4} | harmonic,
+        "sheet": {"radius": inner} | harmonic,
+    }[kind]
+    if kind != "shell":
+        table["current"] = rng.uniform(1e3, 1e4) * rng.choice([-1, 1])
+    if poles and "harmonic" not in table:
+        table["poles"] = poles
+    return kind, table, inner
+
+
+_LENGTHS = ("r_inner", "r_outer", "x", "y", "r", "radius", "points", "r_ref", "gap", "z_start", "z_end")
+
+
+def _resized(value, size, key=None):
+    if isinstance(value, dict):
+        return {name: _resized(item, size, name) for name, item in value.items()}
+    if isinstance(value, list):
+        return [_resized(item, size, key) for item in value]
+    value = value.item() if isinstance(value, np.generic) else value
+    return value * size if key in _LENGTHS else value / size**2 if key == "current_density" else value

@@ -1,0 +1,44 @@
+"""Short ways to write cases in tests. Lengths are in metres."""
+
+import math
+from pathlib import Path
+
+import crosscheck
+
+ROOT = Path(__file__).parent.parent
+MU0 = 4e-7 * math.pi
+
+
+def layers(*rows):
+    return [{"r_inner": a, "r_outer": b, "mu_r": mu_r} for a, b, mu_r in rows]
+
+
+def line(x, y, current=1000.0, **more):
+    return {"x": x, "y": y, "current": current, **more}
+
+
+def sector(r_inner, r_outer, phi_start, phi_end, **more):
+    return {"r_inner": r_inner, "r_outer": r_outer, "phi_start": phi_start, "phi_end": phi_end, **more}
+
+
+def ring(r_inner, r_outer, z_start, z_end, **more):
+    return {"r_inner": r_inner, "r_outer": r_outer, "z_start": z_start, "z_end": z_end, **more}
+
+
+def case(**tables):
+    return crosscheck.Case(tables)
+
+
+def exact(**tables):
+    return crosscheck.analytic.solve(case(**tables))
+
+
+def solved(name, **fem):
+    """A built-in case, run with these [fem] keys."""
+    return crosscheck.run(crosscheck.load(name, {f"fem.{key}": value for key, value in fem.items()}))
+
+
+def assert_passes(result):
+    from crosscheck.report._tables import case_text
+
+    assert result.passed, case_text(result)

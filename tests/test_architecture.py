@@ -1,0 +1,73 @@
+import ast
+import graphlib
+import subprocess
+import sys
+
+import pytest
+from support import ROOT
+
+PACKAGE = ROOT / "crosscheck"
+MODULES = {
+    ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path
+    for path in PACKAGE.rglob("*.py")
+}
+
+
+def imports_of(module):
+    """Every module of ours that it imports, lazily or for types too."""
+    found = set()
+    for node in ast.walk(ast.parse(MODULES[module].read_text("utf-8"))):
+        if isinstance(node, ast.Import):
+            found |= {alias.name for alias in node.names}
+        elif isinstance(node, ast.ImportFrom):
+            assert node.level == 0, f"{module} has a relative import"
+            found |= {
+                full if (full := f"{node.module}.{alias.name}") in MODULES else node.module for alias in node.names
+            }
+    return found & MODULES.keys() - {"crosscheck"}
+
+
+def part_of(module):
+    return module.split(".")[1]
+
+
+def dependencies_of_parts():
+    graph = {}
+    for module in MODULES.keys() - {"crosscheck"}:
+        graph.setdefault(part_of(module), set()).update(
+            {part_of(other) for other in imports_of(module)} - {part_of(module)}
+        )
+    return graph
+
+
+def reachable(graph, part):
+    return set().union(graph[part], *(reachable(graph, other) for other in graph[part]))
+
+
+def test_there_are_no_import_cycles():
+    assert len(
+        list(graphlib.TopologicalSorter({module: imports_of(module) for module in MODULES}).static_order())
+    ) == len(MODULES)
+    assert "fem" in list(graphlib.TopologicalSorter(dependencies_of_parts()).static_order())
+
+
+def test_the_two_sides_share_nothing_but_the_case():
+    graph = dependencies_of_parts()
+    assert not reachable(graph, "analytic") & {"meshing", "fem"}
+    assert "analytic" not in reachable(graph, "fem") | reachable(graph, "meshing")
+    assert "case" in reachable(graph, "analytic") & reachable(graph, "fem")
+
+
+@pytest.mark.parametrize(
+    ("code", "unwanted"),
+    [
+        ("import crosscheck.cli", "numpy pydantic rich"),
+        ("import crosscheck; crosscheck.reference('toroid')", "gmsh skfem matplotlib"),
+        ("import crosscheck; crosscheck.run('collar')", "matplotlib meshio jinja2"),
+    ],
+)
+def test_heavy_imports_are_lazy(code, unwanted):
+    loaded = subprocess.check_output(
+        [sys.executable, "-c", f"{code}; import sys; print(*sys.modules)"], text=True
+    ).split()
+    assert not set(unwanted.split()) & set(loaded)
