@@ -11,7 +11,13 @@ if TYPE_CHECKING:
     from crosscheck.compare._result import Approximation, Check, Result
     from crosscheck.compare._run import run
     from crosscheck.compare._study import Study
+    from crosscheck.studies._baseline import check_baseline
+    from crosscheck.studies._converge import converge
+    from crosscheck.studies._estimator import Estimate, estimate_convergence
+    from crosscheck.studies._excite import excite
     from crosscheck.studies._suite import run_all
+    from crosscheck.studies._sweep import sweep
+    from crosscheck.studies._tune import tune
 
 __version__ = "0.1.0"
 
@@ -20,13 +26,20 @@ _HOMES = {
     "Approximation": "compare._result",
     "Case": "case",
     "Check": "compare._result",
+    "Estimate": "studies._estimator",
     "Result": "compare._result",
     "Study": "compare._study",
     "built_in_cases": "case",
+    "check_baseline": "studies._baseline",
+    "converge": "studies._converge",
+    "estimate_convergence": "studies._estimator",
+    "excite": "studies._excite",
     "load": "case",
     "reference": "compare._reference",
     "run": "compare._run",
     "run_all": "studies._suite",
+    "sweep": "studies._sweep",
+    "tune": "studies._tune",
 }
 
 __all__ = [
@@ -34,15 +47,22 @@ __all__ = [
     "Case",
     "Check",
     "CrosscheckError",
+    "Estimate",
     "InputError",
     "Result",
     "SolverError",
     "Study",
     "built_in_cases",
+    "check_baseline",
+    "converge",
+    "estimate_convergence",
+    "excite",
     "load",
     "reference",
     "run",
     "run_all",
+    "sweep",
+    "tune",
 ]
 
 

@@ -1,6 +1,7 @@
 """Strict JSON, and the version of the files that hold results."""
 
 import json
+import math
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -12,8 +13,30 @@ from crosscheck._files import read_text
 FORMAT = 1
 
 
-def dumps(document: Any) -> str:
-    return json.dumps(document, indent=1, allow_nan=False) + "\n"
+def dumps(value: Any, indent: str = "") -> str:
+    """Indented, but with each innermost list or table on one line, so that a check is a line of a diff."""
+    items = value.values() if isinstance(value, dict) else value if isinstance(value, list) else ()
+    if not any(isinstance(item, dict | list) and item for item in items):
+        return json.dumps(value, allow_nan=False)
+    inner = indent + " "
+    if isinstance(value, dict):
+        return (
+            "{\n" + ",\n".join(f"{inner}{json.dumps(k)}: {dumps(v, inner)}" for k, v in value.items()) + f"\n{indent}}}"
+        )
+    return "[\n" + ",\n".join(inner + dumps(item, inner) for item in value) + f"\n{indent}]"
+
+
+def strict(value: Any) -> Any:
+    """A deep copy that strict JSON can hold: plain types, with inf and nan as text."""
+    if isinstance(value, dict):
+        return {key: strict(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [strict(item) for item in value]
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else str(value)
+    if value is None or isinstance(value, str | int):
+        return value
+    return strict(value.tolist()) if hasattr(value, "tolist") else str(value)
 
 
 def read_document(path: Path) -> dict[str, Any]:

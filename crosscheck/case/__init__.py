@@ -7,7 +7,7 @@ from crosscheck.case._curves import TURN, Arc, Curve, Segment, closed_path, dist
 from crosscheck.case._layers import media_from
 from crosscheck.case._load import as_case, case_files, expand, load, locate
 from crosscheck.case._magnet import TOUCHING, Magnet, Medium
-from crosscheck.case._overrides import parse_assignment, parse_value
+from crosscheck.case._overrides import parse_assignment, parse_settings, parse_value
 from crosscheck.case._problem import CaseFile, Problem
 from crosscheck.case._steel import Steel
 
@@ -41,6 +41,7 @@ __all__ = [
     "locate",
     "media_from",
     "parse_assignment",
+    "parse_settings",
     "parse_value",
     "problem_of",
     "sector_path",

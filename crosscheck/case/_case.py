@@ -12,6 +12,7 @@ import numpy as np
 from pydantic import ValidationError
 
 from crosscheck._errors import InputError
+from crosscheck._json import strict
 from crosscheck._units import METRES
 from crosscheck.case._layers import media_of
 from crosscheck.case._magnet import Magnet, Medium
@@ -45,8 +46,10 @@ class Case:
             raise InputError(f"{origin.label}: {error}") from None
         # The first source is the one that I_sat refers to, so the order of the kinds is kept.
         dumped = file.model_dump(exclude_none=True)
+        self._full_fem = dumped["fem"]
+        dumped["fem"] = file.fem.model_dump(exclude_none=True, exclude_unset=True)
         keys = dict.fromkeys(["title", "units", "layer", "plates", *kinds, *dumped])
-        self._data = {key: _plain(dumped[key]) for key in keys if dumped.get(key)}
+        self._data = {key: strict(dumped[key]) for key in keys if dumped.get(key)}
 
     @property
     def name(self) -> str:
@@ -62,14 +65,14 @@ class Case:
 
     def scaled(self, factor: float) -> Case:
         """A copy with every current multiplied by `factor`."""
-        data = _plain(self._data)
+        data = strict(self._data)
         for source in (source for kind in SOURCE_KINDS for source in data.get(kind, ())):
             source["current" if "current" in source else "current_density"] *= factor
         return case_from(data, self._origin)
 
     def to_dict(self) -> dict[str, Any]:
         """The input as strict JSON, with defaults filled in and B-H files copied in. `Case` reads it back."""
-        data = _plain(self._data)
+        data = strict(self._data | {"fem": self._full_fem})
         steels = {medium.label: medium.steel for medium in self._problem.magnet.media}
         for index, layer in enumerate(data.get("layer", ())):
             if (steel := steels[f"layer.{index}"]) and layer.get("bh") not in BUILT_IN_STEELS:
@@ -109,12 +112,3 @@ def _magnet_of(file: CaseFile, kinds: list[str], folder: Path) -> Magnet:
     if file.ring:
         return Magnet(conductors, (Medium(-math.inf, math.inf),), axisymmetric=True)
     return Magnet(conductors, media_of(file.layer, file.units, folder))
-
-
-def _plain(value: Any) -> Any:
-    """A deep copy that strict JSON can hold."""
-    if isinstance(value, dict):
-        return {key: _plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
-    return "inf" if value == math.inf else value

@@ -2,7 +2,7 @@
 
 import copy
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from crosscheck._errors import InputError
@@ -23,6 +23,10 @@ def parse_assignment(text: str, option: str = "--set") -> tuple[str, str]:
     if not (equals and key.strip() and value.strip()):
         raise InputError(f"{option} {text} is not KEY=VALUE.\nWrite, for example, {option} fem.order=2.")
     return key.strip(), value
+
+
+def parse_settings(assignments: Iterable[str]) -> dict[str, Any]:
+    return {key: parse_value(value) for key, value in map(parse_assignment, assignments)}
 
 
 def overridden(data: Mapping[str, Any], overrides: Mapping[str, Any], label: str) -> dict[str, Any]:

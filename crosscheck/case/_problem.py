@@ -37,6 +37,11 @@ class CaseFile(tables.Table):
     sweep: tables.Sweep | None = None
     fem: tables.Fem = tables.Fem.model_construct()
 
+    @property
+    def checks(self) -> list[str]:
+        """The check tables that it has."""
+        return [name for name in ("multipoles", "field", "saturation", "fringe") if getattr(self, name)]
+
 
 @dataclass(frozen=True)
 class Origin:

@@ -9,7 +9,7 @@ import typer
 
 import crosscheck
 from crosscheck._errors import CrosscheckError, unexpected
-from crosscheck.cli import _cases
+from crosscheck.cli import _cases, _studies
 from crosscheck.cli._terminal import complain
 
 _EXIT_STATUSES = "Exit status: 0 nothing failed, 1 a check failed, 2 bad input, 3 the solver could not finish."
@@ -26,6 +26,10 @@ app.command("run")(_cases.run)
 app.command("list")(_cases.list_cases)
 app.command("new")(_cases.new)
 app.command("reference")(_cases.reference)
+app.command("converge")(_studies.converge)
+app.command("sweep")(_studies.sweep)
+app.command("tune")(_studies.tune)
+app.command("excite")(_studies.excite)
 
 
 def _print_version(wanted: bool) -> None:

@@ -9,6 +9,7 @@ import crosscheck
 from crosscheck._errors import InputError, suggestion
 from crosscheck._limits import MAX_DOFS
 from crosscheck.cli import _options as options
+from crosscheck.cli import _regression as regression
 from crosscheck.cli._output import Output
 from crosscheck.cli._terminal import progress, say
 
@@ -25,14 +26,18 @@ def run(
     tables: options.Tables = False,
     jobs: options.Jobs = 1,
     max_dofs: options.MaxDofs = MAX_DOFS,
+    baseline: regression.Baseline = None,
+    update: regression.Update = False,
+    factor: regression.Factor = 2.0,
+    junit: regression.Junit = None,
 ) -> None:
     """Solve cases, and compare FEM with the exact solution."""
     from crosscheck.studies._suite import run_suite
 
-    output = Output(context, out, as_json, tables)
+    output, guard = Output(context, out, as_json, tables), regression.Regression(baseline, update, factor, junit)
     with progress("Solving") as report:
         study, pictures = run_suite(cases or (), options.overrides_from(settings), jobs, max_dofs, report, output.draw)
-    output.finish(study, pictures)
+    output.finish(guard.apply(study), pictures)
 
 
 def reference(
@@ -41,10 +46,11 @@ def reference(
     settings: options.Settings = None,
     out: options.Out = None,
     as_json: options.Json = False,
+    jobs: options.UnusedJobs = 1,
 ) -> None:
     """Give the analytic side of a case alone, with no mesh."""
     output = Output(context, out, as_json)
-    result = crosscheck.reference(crosscheck.load(case, options.overrides_from(settings)))
+    result = crosscheck.reference(options.case_from(case, settings))
     output.finish(crosscheck.Study("reference", (result,)))
 
 
@@ -56,7 +62,7 @@ def list_cases(
 
     titles = crosscheck.built_in_cases()
     if as_json:
-        typer.echo(dumps({"format": FORMAT, "cases": [{"name": n, "title": t} for n, t in titles.items()]}), nl=False)
+        typer.echo(dumps({"format": FORMAT, "cases": [{"name": n, "title": t} for n, t in titles.items()]}))
         return
     for name, title in titles.items():
         say(f"{name:{max(map(len, titles))}}  {title}")

@@ -1,9 +1,13 @@
 """Arguments and options that several commands share."""
 
+import re
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
+
+import crosscheck
+from crosscheck._errors import InputError
 
 CaseName = Annotated[str, typer.Argument(metavar="CASE", help="A case file, or a built-in name.", show_default=False)]
 Settings = Annotated[
@@ -16,11 +20,25 @@ Json = Annotated[
     typer.Option("--json", help="Print the result as JSON, and nothing else. Writes files only with --out."),
 ]
 Jobs = Annotated[int, typer.Option(metavar="N", min=1, help="Processes to solve in.")]
+UnusedJobs = Annotated[int, typer.Option(min=1, hidden=True)]
+"""For commands whose steps depend on each other, so that a script may pass --jobs to any command."""
 MaxDofs = Annotated[float, typer.Option(metavar="N", min=1, help="Refuse a mesh with more unknowns.")]
 Tables = Annotated[bool, typer.Option("--tables", "--verbose", "-v", help="Show the full tables of every case.")]
 
 
 def overrides_from(settings: list[str] | None) -> dict[str, Any]:
-    from crosscheck.case import parse_assignment, parse_value
+    from crosscheck.case import parse_settings
 
-    return {key: parse_value(value) for key, value in map(parse_assignment, settings or ())}
+    return parse_settings(settings or ())
+
+
+def case_from(source: str, settings: list[str] | None) -> "crosscheck.Case":
+    return crosscheck.load(source, overrides_from(settings))
+
+
+def tolerance_from(text: str) -> float:
+    number = re.sub(r"\s*units?$", "", text.strip())
+    try:
+        return float(number) / (1 if number == text.strip() else 1e4)
+    except ValueError:
+        raise InputError(f"--tolerance {text} is not a number.\nWrite a deviation such as 1e-5, or 0.1units.") from None

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import shlex
+import sys
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -16,6 +17,9 @@ if TYPE_CHECKING:
     from crosscheck.compare._study import Study
 
 
+_MOST_ERRORS = 50
+
+
 class Output:
     def __init__(self, context: typer.Context, out: Path | None, as_json: bool, tables: bool = False) -> None:
         self._command, self._as_json, self._tables = shlex.join(["crosscheck", *context.obj]), as_json, tables
@@ -26,25 +30,17 @@ class Output:
         return None
 
     def finish(self, study: Study, pictures: Mapping[int, bytes] | None = None) -> NoReturn:
-        from crosscheck._files import write_text
-        from crosscheck._json import dumps
-
         study = replace(study, command=study.command or self._command)
-        for message in dict.fromkeys(result.message for result in study.results if result.verdict == "error"):
+        for message in list(dict.fromkeys(r.message for r in study.headlines if r.verdict == "error"))[:_MOST_ERRORS]:
             complain(message or "")
+        # Input that was refused outright must not replace the last good report.
+        refused = {result.exit_status for result in study.headlines} == {2}
         if self._as_json:
-            typer.echo(dumps(study.to_dict()), nl=False)
-        refused = all(result.exit_status == 2 for result in study.results)
-        if not (self._as_json or refused):
-            self._show(study)
+            sys.stdout.writelines(study.json_pieces())
+        elif not refused:
+            from crosscheck.report._terminal import study_text
+
+            say(study_text(study, self._tables))
         if self.folder and not refused:
-            write_text(self.folder / "result.json", dumps(study.to_dict()))
+            study.save(self.folder / "result.json")
         raise typer.Exit(study.exit_status)
-
-    def _show(self, study: Study) -> None:
-        from crosscheck.report._tables import case_text, summary_table, tally
-
-        for result in study.results if self._tables or len(study.results) == 1 else ():
-            say(case_text(result) + "\n")
-        say(summary_table(study.results).as_text())
-        say(f"\n{tally(study.results)}")

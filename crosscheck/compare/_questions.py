@@ -198,7 +198,7 @@ _QUESTIONS: dict[str, type[Question]] = {
 
 
 def questions_of(problem: Problem, guide: Any) -> list[Question]:
-    return [kind(problem, guide) for table, kind in _QUESTIONS.items() if getattr(problem.file, table)]
+    return [_QUESTIONS[table](problem, guide) for table in problem.file.checks]
 
 
 def field_names(problem: Problem) -> tuple[str, str]:

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import copy
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
 
 from crosscheck._errors import CrosscheckError, InputError, unexpected
+from crosscheck._json import strict
 from crosscheck.case import Case
 
 
@@ -92,13 +92,12 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """One entry of "cases" in the JSON result."""
-        record = {item.name: copy.deepcopy(getattr(self, item.name)) for item in fields(self) if item.name not in _ROWS}
+        record = {item.name: strict(getattr(self, item.name)) for item in fields(self) if item.name not in _ROWS}
         for name in _ROWS:
             if (rows := getattr(self, name)) is not None:
                 record[name] = [
                     {k: v for k, v in vars(row).items() if v is not None or k not in _OPTIONAL} for row in rows
                 ]
-        record["notes"] = list(self.notes)
         return {item.name: record[item.name] for item in fields(self) if record.get(item.name) is not None}
 
     @classmethod

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from crosscheck._errors import InputError
-from crosscheck._files import PathLike
-from crosscheck._json import FORMAT, read_document, versions
+from crosscheck._files import PathLike, replacing
+from crosscheck._json import FORMAT, dumps, read_document, versions
 from crosscheck.compare._result import Result
 
 
@@ -23,14 +23,19 @@ class Study:
     """
 
     kind: str
-    results: tuple[Result, ...]
+    results: Sequence[Result]
     findings: Mapping[str, Any] = field(default_factory=dict)
     command: str = ""
     versions: Mapping[str, str] = field(default_factory=lambda: dict(versions()))
 
     @property
+    def headlines(self) -> Sequence[Result]:
+        """The results, or for a sweep, whose results stay on disk, each with only its leading checks."""
+        return getattr(self.results, "headlines", self.results)
+
+    @property
     def exit_status(self) -> int:
-        judged = [r for r in self.results if r.verdict == "error" or self.kind not in ("converge", "tune")]
+        judged = [r for r in self.headlines if r.verdict == "error" or self.kind not in ("converge", "tune")]
         own = [finding.get("exit_status", 0) for finding in self.findings.values() if isinstance(finding, Mapping)]
         return max([0, *own, *(result.exit_status for result in judged)])
 
@@ -40,7 +45,7 @@ class Study:
             return "fail" if self.exit_status == 1 else "error"
         if self.kind == "converge":
             return self["convergence"]["verdict"]
-        return "pass" if self.results and all(result.passed for result in self.results) else "unchecked"
+        return "pass" if self.results and all(result.passed for result in self.headlines) else "unchecked"
 
     @property
     def passed(self) -> bool:
@@ -51,14 +56,23 @@ class Study:
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
-        head = {
-            "format": FORMAT,
-            "kind": self.kind,
-            "verdict": self.verdict,
-            "command": self.command,
-            "versions": dict(self.versions),
-        }
-        return head | copy.deepcopy(dict(self.findings)) | {"cases": [result.to_dict() for result in self.results]}
+        return copy.deepcopy(self._head()) | {"cases": [result.to_dict() for result in self.results]}
+
+    def json_pieces(self) -> Iterator[str]:
+        """The same as text, a case at a time."""
+        yield dumps(self._head()).removesuffix("}").rstrip() + ',\n "cases": ['
+        for index, result in enumerate(self.results):
+            yield f"{',' * bool(index)}\n  {dumps(result.to_dict(), '  ')}"
+        yield "\n ]\n}\n"
+
+    def save(self, path: PathLike) -> None:
+        """Write the JSON result. It can serve as a baseline."""
+        with replacing(Path(path)) as scratch, scratch.open("w", encoding="utf-8", newline="\n") as file:
+            file.writelines(self.json_pieces())
+
+    def _head(self) -> dict[str, Any]:
+        about = {"format": FORMAT, "kind": self.kind, "verdict": self.verdict, "command": self.command}
+        return {**about, "versions": dict(self.versions), **self.findings}
 
     @classmethod
     def load(cls, path: PathLike) -> Study:

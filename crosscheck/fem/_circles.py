@@ -15,9 +15,9 @@ class CircleEdges:
 
     def __init__(self, space: Space, radius: float, harmonic: int, centre: complex = 0j) -> None:
         mesh = space.mesh
-        on_circle = np.abs(np.abs(mesh.points - centre) - radius) < 1e-8 * radius
+        on_circle = np.abs(np.abs(mesh.points - centre) - radius) < 2e-7 * radius
         cells, edges = np.nonzero(on_circle[mesh.cells[:, EDGES]].all(axis=2) & (mesh.bulges != 0))
-        keep = np.flatnonzero(np.abs(np.abs(mesh.middles[cells, edges] - centre) - radius) < 1e-8 * radius)
+        keep = np.flatnonzero(np.abs(np.abs(mesh.middles[cells, edges] - centre) - radius) < 2e-7 * radius)
         keep = keep[np.unique(space.facets[cells[keep], edges[keep]], return_index=True)[1]]
         self.cells, self.functions = cells[keep, None], space.edge_functions[edges[keep]]
         self.dofs = space.rim_dofs[self.cells, self.functions]

@@ -47,7 +47,7 @@ def failures_first(results: Sequence[Result]) -> list[int]:
 def summary_row(result: Result) -> list[str]:
     worst, fem = result.worst, result.fem
     outcome = [worst.quantity, small(worst.deviation), small(worst.tolerance)] if worst else ["-"] * 3
-    cost = [f"{fem['dofs']:,}", f"{fem['seconds']:.2f}"] if "dofs" in fem else ["-"] * 2
+    cost = [f"{fem['dofs']:,}", f"{fem['seconds']:.2f}"] if "seconds" in fem else ["-"] * 2
     return [label_of(result), result.verdict, *outcome, *cost]
 
 

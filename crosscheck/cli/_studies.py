@@ -1,0 +1,138 @@
+"""The commands that repeat a run."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import crosscheck
+from crosscheck._limits import MAX_DOFS
+from crosscheck.cli import _options as options
+from crosscheck.cli._output import Output
+from crosscheck.cli._terminal import progress
+
+
+def converge(
+    context: typer.Context,
+    case: Annotated[
+        str, typer.Argument(metavar="CASE", help="A case, or your own table of sizes and values.", show_default=False)
+    ],
+    vary: Annotated[
+        str, typer.Option(metavar="KEY", help="fem.mesh_size, fem.order or fem.outer_radius.")
+    ] = "fem.mesh_size",
+    levels: Annotated[
+        int | None, typer.Option(metavar="N", help="How many levels.  [default: enough to see the order]")
+    ] = None,
+    settings: options.Settings = None,
+    out: options.Out = None,
+    as_json: options.Json = False,
+    tables: options.Tables = False,
+    jobs: options.Jobs = 1,
+    max_dofs: options.MaxDofs = MAX_DOFS,
+) -> None:
+    """Refine step by step, and hold the observed order against theory."""
+    from crosscheck.studies._converge import converge_table
+
+    output = Output(context, out, as_json, tables)
+    if Path(case).suffix.lower() in (".csv", ".tsv", ".txt", ".dat", ".xlsx"):
+        output.finish(converge_table(case))
+    with progress("Levels") as report:
+        study = crosscheck.converge(
+            options.case_from(case, settings), vary, levels, jobs=jobs, max_dofs=max_dofs, progress=report
+        )
+    output.finish(study)
+
+
+def sweep(
+    context: typer.Context,
+    case: options.CaseName,
+    vary: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="KEY=VALUES", help="V1,V2,... or START:STOP:COUNT[:log]. Repeatable; KEY+KEY move together."
+        ),
+    ] = None,
+    show: Annotated[
+        list[str] | None, typer.Option(metavar="QUANTITY", help="What to plot, such as b3. Repeatable.")
+    ] = None,
+    relative_to: Annotated[
+        list[str] | None, typer.Option(metavar="KEY=VALUE", help="Plot the change from the case with this key set.")
+    ] = None,
+    settings: options.Settings = None,
+    out: options.Out = None,
+    as_json: options.Json = False,
+    tables: options.Tables = False,
+    jobs: options.Jobs = 1,
+    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="Solve on this Dask cluster.")] = None,
+    max_dofs: options.MaxDofs = MAX_DOFS,
+) -> None:
+    """Run a case over lists or ranges of any keys."""
+    from crosscheck.studies._sweep import Interrupted
+    from crosscheck.studies._values import parse_axes
+
+    output = Output(context, out, as_json, tables)
+    try:
+        with progress("Points") as report:
+            study = crosscheck.sweep(
+                options.case_from(case, settings),
+                parse_axes(vary or ()),
+                show=[name.strip() for names in show or () for name in names.split(",")],
+                relative_to=options.overrides_from(relative_to),
+                jobs=jobs,
+                scheduler=scheduler,
+                checkpoint=output.folder,
+                max_dofs=max_dofs,
+                progress=report,
+            )
+    except Interrupted as stop:
+        study = stop.study
+    output.finish(study)
+
+
+def tune(
+    context: typer.Context,
+    case: options.CaseName,
+    tolerance: Annotated[
+        str, typer.Option(metavar="T", help="The deviation to meet: 1e-5, or the same as 0.1units.", show_default=False)
+    ],
+    settings: options.Settings = None,
+    out: options.Out = None,
+    as_json: options.Json = False,
+    tables: options.Tables = False,
+    jobs: options.UnusedJobs = 1,
+    max_dofs: options.MaxDofs = MAX_DOFS,
+) -> None:
+    """Find the cheapest order and mesh size that meet a tolerance."""
+    output = Output(context, out, as_json, tables)
+    with progress("Trials") as report:
+        study = crosscheck.tune(
+            options.case_from(case, settings), options.tolerance_from(tolerance), max_dofs=max_dofs, progress=report
+        )
+    output.finish(study)
+
+
+def excite(
+    context: typer.Context,
+    case: options.CaseName,
+    scale: Annotated[
+        str | None,
+        typer.Option(
+            metavar="VALUES",
+            help="Factors on every current: V1,V2,... or START:STOP:COUNT.  [default: up to 3 times saturation]",
+        ),
+    ] = None,
+    settings: options.Settings = None,
+    out: options.Out = None,
+    as_json: options.Json = False,
+    tables: options.Tables = False,
+    jobs: options.UnusedJobs = 1,
+    max_dofs: options.MaxDofs = MAX_DOFS,
+) -> None:
+    """Raise the current, and watch the iron saturate."""
+    from crosscheck.studies._values import parse_values
+
+    output = Output(context, out, as_json, tables)
+    scales = None if scale is None else parse_values(scale, "--scale")
+    with progress("Currents") as report:
+        study = crosscheck.excite(options.case_from(case, settings), scales, max_dofs=max_dofs, progress=report)
+    output.finish(study)

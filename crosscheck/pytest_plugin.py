@@ -1,0 +1,49 @@
+"""`pytest --crosscheck cases/` runs each case file as a test. Nothing heavy is imported until one runs."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import pytest
+
+
+def pytest_addoption(parser: pytest.Parser) -> None:
+    group = parser.getgroup("crosscheck")
+    group.addoption("--crosscheck", action="store_true", help="collect .toml case files as tests")
+    group.addoption(
+        "--crosscheck-set", action="append", default=[], metavar="KEY=VALUE", help="change a key of every case"
+    )
+
+
+def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> pytest.Collector | None:
+    is_case = (
+        file_path.suffix.lower() == ".toml" and not file_path.name.startswith(".") and file_path.name not in _OTHERS
+    )
+    return _CaseFile.from_parent(parent, path=file_path) if is_case and parent.config.getoption("crosscheck") else None
+
+
+_OTHERS = ("pyproject.toml", "pytest.toml", "ruff.toml", "uv.toml", "tox.toml")
+
+
+class _CaseFile(pytest.File):
+    def collect(self) -> Iterator[pytest.Item]:
+        yield _CaseItem.from_parent(self, name=self.path.stem)
+
+
+class _CaseItem(pytest.Item):
+    def runtest(self) -> None:
+        import crosscheck
+        from crosscheck.case import parse_settings
+        from crosscheck.report._tables import case_text
+
+        try:
+            result = crosscheck.run(crosscheck.load(self.path, parse_settings(self.config.getoption("crosscheck_set"))))
+        except crosscheck.CrosscheckError as error:
+            raise pytest.fail.Exception(str(error), pytrace=False) from None
+        if result.verdict == "unchecked":
+            pytest.skip("nothing failed, but some quantities have no exact reference")
+        if not result.passed:
+            pytest.fail(case_text(result), pytrace=False)
+
+    def reportinfo(self) -> tuple[Path, Any, str]:
+        return self.path, 0, f"crosscheck: {self.name}"

@@ -1,0 +1,184 @@
+"""The tables and sentences of each kind of study."""
+
+import json
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from crosscheck.compare._study import Study
+from crosscheck.report._tables import Table
+from crosscheck.report._text import number, one_line, percent, setting, small
+
+Section = tuple[list[Table], list[str]]
+_MOST_ROWS = 20
+SATURATION_MODELS = {
+    "linear": "linear iron, exact",
+    "printed": "Eq. 14 as printed",
+    "ansorge": "Ansorge's flux estimate",
+    "fem": "FEM: the peak reaches b_sat",
+    "drop_0.1%": "FEM: transfer function down 0.1 %",
+    "drop_1%": "FEM: transfer function down 1 %",
+}
+
+
+def findings_of(study: Study) -> Section:
+    sections = [describe(study[name]) for name, describe in _DESCRIBERS.items() if name in study.findings]
+    return [table for tables, _ in sections for table in tables], [
+        one_line(line) for _, lines in sections for line in lines
+    ]
+
+
+def settings_toml(study: Study) -> str:
+    """What `tune` recommends, ready to paste."""
+    settings = study.findings.get("settings")
+    return (
+        "\n".join(["[fem]", *(f"{key} = {json.dumps(value)}" for key, value in settings.items())]) if settings else ""
+    )
+
+
+def _order(value: float | None) -> str:
+    return "-" if value is None else f"{value:.2f}"
+
+
+def _shortened(rows: list[list[str]]) -> tuple[list[list[str]], str]:
+    return rows[:_MOST_ROWS], f"And {len(rows) - _MOST_ROWS} more, in the JSON result." * (len(rows) > _MOST_ROWS)
+
+
+def _convergence(found: Mapping[str, Any]) -> Section:
+    levels = [setting(level) for level in found.get("levels", ())]
+
+    def outcome(item: Mapping[str, Any]) -> list[str]:
+        return [_order(item["observed_order"]), number(item.get("expected_order")), item["regime"]]
+
+    tables = []
+    if found.get("families"):
+        rows = [
+            [item["name"], *map(small, item["errors"]), *outcome(item), item["verdict"]] for item in found["families"]
+        ]
+        header = ["", *levels, "order", "expected", "regime", "verdict"]
+        tables.append(Table(f"Largest deviation at each {found['vary']}", header, rows, f"<{'>' * len(levels)}>><<"))
+    # b_n only repeats B_n.
+    quantities = [item for item in found["quantities"] if item.get("unit") != "units"]
+    quantities = (
+        sorted(quantities, key=lambda item: -(item.get("errors") or [0])[-1])
+        if len(quantities) > _MOST_ROWS
+        else quantities
+    )
+    rows, footnote = _shortened(
+        [
+            [
+                item["quantity"],
+                *map(small, item.get("errors") or [None] * len(levels)),
+                *outcome(item),
+                number(item["extrapolated"]),
+                small(item["gci"]),
+                {True: "yes", False: "no", None: "-"}[item.get("covered")],
+            ]
+            for item in quantities
+        ]
+    )
+    header = ["", *levels, "order", "expected", "regime", "Richardson", "GCI", "covers"]
+    tables += [Table("Each quantity", header, rows, f"<{'>' * len(levels)}>><>><", footnote)] if rows else []
+    return tables, [found["text"], f"Convergence: {found['verdict']}"]
+
+
+def _sweep(found: Mapping[str, Any]) -> Section:
+    lines = [f"{found['resumed']} of {found['points']} points were resumed from an earlier run."] * bool(
+        found["resumed"]
+    )
+    return [], lines + ["The sweep was interrupted. The same command with the same --out resumes it."] * bool(
+        found.get("exit_status")
+    )
+
+
+def _tuning(found: Mapping[str, Any]) -> Section:
+    passing = sorted(
+        (trial for trial in found["trials"] if trial["deviation"] <= found["tolerance"]),
+        key=lambda trial: trial["dofs"],
+    )
+    rows = [[str(t["order"]), setting(t["mesh_size"]), f"{t['dofs']:,}", small(t["deviation"])] for t in passing]
+    table = Table(
+        f"Meshes that meet {found['tolerance']:g}, of {len(found['trials'])} tried",
+        ["order", "mesh_size", "unknowns", "deviation"],
+        rows,
+        ">>>>",
+    )
+    return [table] * bool(rows), []
+
+
+def _baseline(found: Mapping[str, Any]) -> Section:
+    def brief(value: Any) -> str:
+        return "(not set)" if value is None else setting(value)[:40]
+
+    worst_first = sorted(found["regressions"], key=lambda item: -(item.get("after") or 1e300))
+    rows, footnote = _shortened(
+        [
+            [item["case"], item["quantity"] or "", small(item.get("before")), small(item.get("after")), item["text"]]
+            for item in worst_first
+        ]
+    )
+    tables = [Table("Regressions", ["case", "quantity", "before", "now", ""], rows, "<<>><", footnote)] * bool(rows)
+    changes = sorted(found["changes"], key=lambda item: (item["case"] is not None, item["key"] == "unknowns"))
+    rows, footnote = _shortened(
+        [[item["case"] or "(versions)", item["key"], brief(item["before"]), brief(item["after"])] for item in changes]
+    )
+    tables += [Table("Changed since the baseline", ["case", "key", "before", "now"], rows, "<<<<", footnote)] * bool(
+        rows
+    )
+    lines = [f"Not in the baseline: {', '.join(found['new_cases'])}."] * bool(found["new_cases"])
+    lines.append(f"A deviation may grow {found['factor']:g}-fold, counted from {found['floor']:g} at least.")
+    lines += ["If the change is meant, run again with --update-baseline."] * bool(found["regressions"])
+    return tables, [*lines, f"Baseline: {found['verdict']}"]
+
+
+def leading_harmonics(points: list[Mapping[str, Any]], count: int = 4) -> list[str]:
+    """Those that saturation moves most."""
+    rows = [point["harmonics"] for point in points if point["harmonics"]]
+    spread = {
+        name: max(row[name] for row in rows) - min(row[name] for row in rows) for name in (rows[0] if rows else ())
+    }
+    leading = sorted(spread, key=lambda name: -round(spread[name], 6))[:count]
+    return [name for name in spread if name in leading]
+
+
+def _excitation(found: Mapping[str, Any]) -> Section:
+    names = leading_harmonics(found["points"])
+    rows = [
+        [
+            setting(point["scale"]),
+            number(point["current"], 7),
+            number(point["main_field"], 8),
+            number(point["transfer_function"] and 1e3 * point["transfer_function"], 7),
+            number(point["peak_field"], 5),
+            *(f"{round(point['harmonics'][name], 4) + 0.0:.4f}" if point["harmonics"] else "-" for name in names),
+        ]
+        for point in found["points"]
+    ]
+    header = ["scale", "current, A", f"{found['main'] or 'main field'}, T", "transfer, T/kA", "peak in iron, T", *names]
+    footnote = (
+        f"The current is the first source's, over {found['turns']:g} turn{'s' * (found['turns'] != 1)}. Harmonics "
+        "are in units."
+    )
+    currents, linear = found["saturation_currents"], found["saturation_currents"]["linear"]
+    estimates = [
+        [SATURATION_MODELS.get(name, name), number(value, 6), percent(value / linear) if value else "-"]
+        for name, value in currents.items()
+    ]
+    tables = [
+        Table("Excitation curve, by FEM", header, rows, ">" * len(header), footnote),
+        Table(
+            f"Saturation currents, for b_sat = {found['b_sat']:g} T",
+            ["", "current, A", "of the linear one"],
+            estimates,
+            "<>>",
+        ),
+    ]
+    return tables, found.get("message", "").splitlines()
+
+
+_DESCRIBERS: dict[str, Callable[[Mapping[str, Any]], Section]] = {
+    "convergence": _convergence,
+    "sweep": _sweep,
+    "tuning": _tuning,
+    "excitation": _excitation,
+    "baseline": _baseline,
+}

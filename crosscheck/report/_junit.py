@@ -1,0 +1,33 @@
+"""JUnit XML, for CI servers: one test for each case."""
+
+from xml.etree import ElementTree
+
+from crosscheck.compare._study import Study
+from crosscheck.report._tables import case_text, label_of
+from crosscheck.report._text import one_line, printable
+
+
+def junit(study: Study) -> str:
+    suite = ElementTree.Element("testsuite", name="crosscheck")
+
+    def add(name: str, outcome: str | None, message: str, text: str, seconds: float = 0.0) -> None:
+        test = ElementTree.SubElement(suite, "testcase", classname="crosscheck", name=name, time=f"{seconds:.3f}")
+        if outcome:
+            ElementTree.SubElement(test, outcome, message=one_line(message)).text = printable(text)
+
+    for result in study.results:
+        outcome = {"fail": "failure", "error": "error", "unchecked": "skipped"}.get(result.verdict)
+        message = result.message or "Nothing failed, but some quantities have no exact reference."
+        add(label_of(result), outcome, message, case_text(result), result.fem.get("seconds", 0.0))
+    if baseline := study.findings.get("baseline"):
+        faults = [
+            " ".join(filter(None, (item["case"], item["quantity"], item["text"]))) for item in baseline["regressions"]
+        ]
+        add("baseline", "failure" if faults else None, f"{len(faults)} regressions", "\n".join(faults))
+    suite.set("tests", str(len(suite)))
+    for attribute, tag in (("failures", "failure"), ("errors", "error"), ("skipped", "skipped")):
+        suite.set(attribute, str(len(suite.findall(f"testcase/{tag}"))))
+    root = ElementTree.Element("testsuites")
+    root.append(suite)
+    ElementTree.indent(root)
+    return '<?xml version="1.0" encoding="utf-8"?>\n' + ElementTree.tostring(root, "unicode") + "\n"

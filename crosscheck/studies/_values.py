@@ -1,0 +1,49 @@
+"""Lists and ranges of values, as the command line gives them."""
+
+import re
+from typing import Any
+
+import numpy as np
+
+from crosscheck._errors import InputError
+from crosscheck.case import parse_assignment, parse_value
+
+MOST_POINTS = 100_000
+
+
+def parse_values(text: str, option: str) -> list[Any]:
+    """From "1,2,5", or from START:STOP:COUNT with an optional ":log". Both ends are included."""
+    values: list[Any] = []
+    for part in re.findall(r'(?:\[(?:[^\[\]]|\[[^\[\]]*\])*\]|"[^"]*"|[^,])+', text):
+        values += _range(part.strip(), option) if re.match(r"\s*[-+\d.e]+:", part) else [parse_value(part)]
+    if not values:
+        raise InputError(f"{option} has no values.\nGive a list such as 1,2,5, or a range such as 1:5:9.")
+    return values
+
+
+def parse_axes(texts: list[str] | tuple[str, ...]) -> dict[str, list[Any]]:
+    axes = {}
+    for key, values in (parse_assignment(text, "--vary") for text in texts):
+        if key in axes:
+            raise InputError(f"--vary {key} is given twice.\nList all its values in one.")
+        axes[key] = parse_values(values, f"--vary {key}")
+    return axes
+
+
+def _range(text: str, option: str) -> list[Any]:
+    try:
+        start, stop, count, *spacing = text.split(":")
+        ends = np.array([start, stop], float)
+        if spacing not in ([], ["log"]) or not 2 <= int(count) <= MOST_POINTS or not np.isfinite(ends).all():
+            raise ValueError
+        if spacing and ends.prod() <= 0:
+            raise ValueError
+    except ValueError:
+        raise InputError(
+            f"{option}: {text} is not a range.\nWrite START:STOP:COUNT, with a COUNT from 2 to "
+            f"{MOST_POINTS:,}. Add :log if both ends have one sign."
+        ) from None
+    values = [
+        float(f"{value:.12g}") for value in (np.geomspace if spacing else np.linspace)(ends[0], ends[1], int(count))
+    ]
+    return [int(value) for value in values] if all(value.is_integer() for value in values) else values
