@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: validate test lint
+.PHONY: validate test lint regression baseline
 
 validate: $(READY)
 	$(BIN)/crosscheck run
@@ -14,6 +14,12 @@ lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+regression: $(READY)
+	$(BIN)/crosscheck run cases meshes --jobs 2 --baseline reports/baseline.json --junit reports/latest/junit.xml
+
+baseline: $(READY)
+	$(BIN)/crosscheck run cases meshes --jobs 2 --baseline reports/baseline.json --update-baseline
 
 $(READY): pyproject.toml
 	$(PYTHON) -m venv .venv

@@ -7,10 +7,13 @@ from crosscheck._errors import CrosscheckError, InputError, SolverError
 
 if TYPE_CHECKING:
     from crosscheck.case import Case, built_in_cases, load
+    from crosscheck.compare._grade import grade
     from crosscheck.compare._reference import reference
     from crosscheck.compare._result import Approximation, Check, Result
     from crosscheck.compare._run import run
     from crosscheck.compare._study import Study
+    from crosscheck.exchange._export import export
+    from crosscheck.report._write import write_report
     from crosscheck.studies._baseline import check_baseline
     from crosscheck.studies._converge import converge
     from crosscheck.studies._estimator import Estimate, estimate_convergence
@@ -34,12 +37,15 @@ _HOMES = {
     "converge": "studies._converge",
     "estimate_convergence": "studies._estimator",
     "excite": "studies._excite",
+    "export": "exchange._export",
+    "grade": "compare._grade",
     "load": "case",
     "reference": "compare._reference",
     "run": "compare._run",
     "run_all": "studies._suite",
     "sweep": "studies._sweep",
     "tune": "studies._tune",
+    "write_report": "report._write",
 }
 
 __all__ = [
@@ -57,12 +63,15 @@ __all__ = [
     "converge",
     "estimate_convergence",
     "excite",
+    "export",
+    "grade",
     "load",
     "reference",
     "run",
     "run_all",
     "sweep",
     "tune",
+    "write_report",
 ]
 
 

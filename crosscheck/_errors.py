@@ -1,7 +1,6 @@
 """The two ways in which work stops, each with the exit status that the command line gives it."""
 
 from collections.abc import Iterable
-from difflib import get_close_matches
 
 
 class CrosscheckError(Exception):
@@ -32,6 +31,8 @@ def unexpected(error: Exception) -> str:
 
 def suggestion(word: str, known: Iterable[str]) -> str:
     """A sentence that offers the nearest known word, or else lists them all."""
+    from difflib import get_close_matches
+
     by_lower_case = {name.lower(): name for name in known}
     if nearest := get_close_matches(word.lower(), by_lower_case, n=1):
         return f"Did you mean {by_lower_case[nearest[0]]}?"

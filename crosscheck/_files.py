@@ -2,6 +2,7 @@
 
 import codecs
 import os
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -78,6 +79,11 @@ def replacing(path: Path) -> Iterator[Path]:
             scratch.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(f"{path} cannot be written: {error.strerror}.\nChoose another place.") from None
+
+
+def safe_stem(name: str) -> str:
+    """A file name that cannot leave its folder, hide, or mean anything to a shell or a script."""
+    return re.sub(r"[^A-Za-z0-9_-]+", "_", name).strip("_-")[:80] or "case"
 
 
 def write_text(path: Path, text: str) -> None:

@@ -1,6 +1,7 @@
 """The exact field of coaxial rings, in air or between two iron plates."""
 
 import math
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,10 +10,12 @@ from scipy.special import j0, j1
 from crosscheck._arrays import Array, chunks, panels
 from crosscheck._errors import InputError
 from crosscheck._units import MU0
+from crosscheck.analytic._patches import interpolated
 from crosscheck.analytic._planar import image_factor
 from crosscheck.analytic._rings import block
 from crosscheck.case import Magnet, Ring
 
+_MANY_POINTS = 20_000
 _MIRROR = np.array([[1], [-1], [1]])
 """What a reflection in z does to (A_φ, B_r, B_z)."""
 
@@ -20,12 +23,14 @@ _MIRROR = np.array([[1], [-1], [1]])
 class AxisymmetricField:
     """A and B of an axisymmetric case at any points, in SI units. Get one from `solve`.
 
-    On a plate's surface B is that of the less permeable side.
+    On a plate's surface B is that of the less permeable side. Over 20,000 points in one call are
+    interpolated, to 1e-10 of the local field.
     """
 
     def __init__(self, magnet: Magnet) -> None:
         self._magnet = magnet
         self._rings = [ring for ring in magnet.conductors if isinstance(ring, Ring)]
+        self._corners = np.array([ring.points for ring in self._rings]).ravel()
         self._image = image_factor(1.0, magnet.media[0].mu_r)
 
     def potential(self, r: ArrayLike, z: ArrayLike) -> Array:
@@ -46,7 +51,11 @@ class AxisymmetricField:
         media = np.where(np.isfinite(points), self._magnet.medium_at(points), -1)
         for index in range(len(self._magnet.media)):
             if (within := media == index).any():
-                result[:, within] = self._in_medium(index, points[within])
+                exact = partial(self._in_medium, index)
+                many = within.sum() > _MANY_POINTS
+                result[:, within] = (
+                    interpolated(exact, points[within], self._corners) if many else exact(points[within])
+                )
         return result
 
     def _in_medium(self, index: int, points: Array) -> Array:

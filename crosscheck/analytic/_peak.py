@@ -8,19 +8,20 @@ from crosscheck._arrays import Array
 from crosscheck.case import TURN, Magnet
 
 
-def largest_on_circle(function: Callable[[Array], Array], radius: float, magnet: Magnet) -> float:
+def largest_on_circle(function: Callable[[Array], Array], radius: float, magnet: Magnet) -> tuple[float, complex]:
+    """The greatest value, and where it is."""
     angles = _starting_angles(radius, magnet)
     values = function(radius * np.exp(1j * angles))
     peaks = np.flatnonzero((values >= np.roll(values, 1)) & (values >= np.roll(values, -1)))
     peaks = peaks[np.argsort(-values[peaks])[:12]]
     padded = np.concatenate([angles[-1:] - TURN, angles, angles[:1] + TURN])
-    low, high, best = padded[peaks], padded[peaks + 2], values.max()
+    low, high, best = padded[peaks], padded[peaks + 2], (values.max(), angles[values.argmax()])
     for _ in range(7):
         grid = np.linspace(low, high, 17, axis=1)
         values = function(radius * np.exp(1j * grid.ravel())).reshape(grid.shape)
         centre, step = grid[np.arange(len(grid)), values.argmax(axis=1)], (high - low) / 16
-        low, high, best = centre - step, centre + step, max(best, values.max())
-    return float(best)
+        low, high, best = centre - step, centre + step, max(best, (values.max(), grid.flat[values.argmax()]))
+    return float(best[0]), complex(radius * np.exp(1j * best[1]))
 
 
 def _starting_angles(radius: float, magnet: Magnet) -> Array:

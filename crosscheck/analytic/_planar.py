@@ -85,14 +85,14 @@ class PlanarField:
         def flux(z: Array) -> Array:
             return np.abs(self._in_medium(index, z, False) - self._in_medium(index, ratio * z, False))
 
-        return largest_on_circle(flux, walls[0].start, self._magnet)
+        return largest_on_circle(flux, walls[0].start, self._magnet)[0]
 
     def largest_field(self, radius: float) -> float:
         """The largest |B| on a circle about the origin."""
         return self._largest(radius, int(self._magnet.medium_at(np.array(radius))))
 
     def _largest(self, radius: float, index: int) -> float:
-        return largest_on_circle(lambda z: np.abs(self._in_medium(index, z, True)), radius, self._magnet)
+        return largest_on_circle(lambda z: np.abs(self._in_medium(index, z, True)), radius, self._magnet)[0]
 
     def _evaluate(self, z: Array, field: bool) -> Array:
         result = np.full(z.shape, np.nan, complex if field else float)

@@ -63,6 +63,11 @@ class Magnet:
         return sum(conductor.gross_current for conductor in self.conductors)
 
     @cached_property
+    def aperture(self) -> float:
+        """The radius up to which multipoles describe a planar field."""
+        return min([self.media[0].end, *(conductor.clearance for conductor in self.conductors)])
+
+    @cached_property
     def lines(self) -> list[Line]:
         return [conductor for conductor in self.conductors if isinstance(conductor, Line)]
 

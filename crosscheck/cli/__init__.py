@@ -9,7 +9,7 @@ import typer
 
 import crosscheck
 from crosscheck._errors import CrosscheckError, unexpected
-from crosscheck.cli import _cases, _studies
+from crosscheck.cli import _cases, _exchange, _studies
 from crosscheck.cli._terminal import complain
 
 _EXIT_STATUSES = "Exit status: 0 nothing failed, 1 a check failed, 2 bad input, 3 the solver could not finish."
@@ -30,6 +30,10 @@ app.command("converge")(_studies.converge)
 app.command("sweep")(_studies.sweep)
 app.command("tune")(_studies.tune)
 app.command("excite")(_studies.excite)
+app.command("export")(_exchange.export)
+app.command("compare")(_exchange.compare)
+app.command("report")(_cases.report)
+app.command("schema")(_cases.schema)
 
 
 def _print_version(wanted: bool) -> None:

@@ -26,18 +26,25 @@ def run(
     tables: options.Tables = False,
     jobs: options.Jobs = 1,
     max_dofs: options.MaxDofs = MAX_DOFS,
+    vtu: Annotated[
+        bool, typer.Option("--vtu", help="Also save each solution for ParaView, beside the report.")
+    ] = False,
     baseline: regression.Baseline = None,
     update: regression.Update = False,
     factor: regression.Factor = 2.0,
     junit: regression.Junit = None,
 ) -> None:
     """Solve cases, and compare FEM with the exact solution."""
+    from crosscheck.report._attachments import Attacher
     from crosscheck.studies._suite import run_suite
 
     output, guard = Output(context, out, as_json, tables), regression.Regression(baseline, update, factor, junit)
+    if vtu and not output.folder:
+        raise InputError("--vtu writes files, but --json alone writes none.\nAdd --out DIR.")
+    attach = Attacher(maps=True, vtu=vtu) if output.folder else None
     with progress("Solving") as report:
-        study, pictures = run_suite(cases or (), options.overrides_from(settings), jobs, max_dofs, report, output.draw)
-    output.finish(guard.apply(study), pictures)
+        study, attached = run_suite(cases or (), options.overrides_from(settings), jobs, max_dofs, report, attach)
+    output.finish(guard.apply(study), attached)
 
 
 def reference(
@@ -52,6 +59,25 @@ def reference(
     output = Output(context, out, as_json)
     result = crosscheck.reference(options.case_from(case, settings))
     output.finish(crosscheck.Study("reference", (result,)))
+
+
+def report(
+    context: typer.Context,
+    result: Annotated[Path, typer.Argument(metavar="RESULT.json", help="A saved result.", show_default=False)],
+    out: options.Out = None,
+    as_json: options.Json = False,
+    tables: options.Tables = False,
+) -> None:
+    """Rebuild the tables and plots of a saved result, with no solve."""
+    Output(context, out, as_json, tables).finish(crosscheck.Study.load(result))
+
+
+def schema() -> None:
+    """Print the JSON Schema of case files, for editors."""
+    from crosscheck._json import dumps
+    from crosscheck.case._schema import case_schema
+
+    typer.echo(dumps(case_schema()))
 
 
 def list_cases(

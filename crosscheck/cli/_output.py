@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import shlex
 import sys
 from collections.abc import Mapping
@@ -11,25 +12,35 @@ from typing import TYPE_CHECKING, Any, NoReturn
 
 import typer
 
-from crosscheck.cli._terminal import complain, say
+from crosscheck._errors import InputError
+from crosscheck.cli._terminal import complain, progress, say
 
 if TYPE_CHECKING:
     from crosscheck.compare._study import Study
 
 
 _MOST_ERRORS = 50
+_MOST_DOFS_TO_REDRAW = 60_000
 
 
 class Output:
     def __init__(self, context: typer.Context, out: Path | None, as_json: bool, tables: bool = False) -> None:
         self._command, self._as_json, self._tables = shlex.join(["crosscheck", *context.obj]), as_json, tables
         self.folder = out or (None if as_json else Path("reports", "latest"))
+        if self.folder and (blocked := next((p for p in (self.folder, *self.folder.parents) if p.is_file()), None)):
+            raise InputError(
+                f"{blocked} is a file, so the report cannot go in {self.folder}.\nName a folder with --out."
+            )
 
-    @property
-    def draw(self) -> Any:
-        return None
+    def maps_of_last(self, study: Study) -> dict[int, dict[str, Any]]:
+        """A study's levels keep no field, so the last is solved again to be drawn, unless that is slow."""
+        if not (self.folder and study.results and study.results[-1].fem.get("dofs", math.inf) < _MOST_DOFS_TO_REDRAW):
+            return {}
+        from crosscheck.report._write import solved_again
 
-    def finish(self, study: Study, pictures: Mapping[int, bytes] | None = None) -> NoReturn:
+        return {len(study.results) - 1: solved_again(study.results[-1], maps=True)}
+
+    def finish(self, study: Study, attached: Mapping[int, Mapping[str, Any]] | None = None) -> NoReturn:
         study = replace(study, command=study.command or self._command)
         for message in list(dict.fromkeys(r.message for r in study.headlines if r.verdict == "error"))[:_MOST_ERRORS]:
             complain(message or "")
@@ -42,5 +53,10 @@ class Output:
 
             say(study_text(study, self._tables))
         if self.folder and not refused:
-            study.save(self.folder / "result.json")
+            from crosscheck.report._write import write_files
+
+            with progress("Drawing"):
+                page = write_files(study, self.folder, attached or {})
+            if not self._as_json:
+                say(f"\nReport: {page}")
         raise typer.Exit(study.exit_status)

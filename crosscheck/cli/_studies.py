@@ -40,7 +40,7 @@ def converge(
         study = crosscheck.converge(
             options.case_from(case, settings), vary, levels, jobs=jobs, max_dofs=max_dofs, progress=report
         )
-    output.finish(study)
+    output.finish(study, output.maps_of_last(study))
 
 
 def sweep(
@@ -86,7 +86,7 @@ def sweep(
             )
     except Interrupted as stop:
         study = stop.study
-    output.finish(study)
+    output.finish(study, output.maps_of_last(study))
 
 
 def tune(
@@ -108,7 +108,7 @@ def tune(
         study = crosscheck.tune(
             options.case_from(case, settings), options.tolerance_from(tolerance), max_dofs=max_dofs, progress=report
         )
-    output.finish(study)
+    output.finish(study, output.maps_of_last(study))
 
 
 def excite(
@@ -135,4 +135,4 @@ def excite(
     scales = None if scale is None else parse_values(scale, "--scale")
     with progress("Currents") as report:
         study = crosscheck.excite(options.case_from(case, settings), scales, max_dofs=max_dofs, progress=report)
-    output.finish(study)
+    output.finish(study, output.maps_of_last(study))

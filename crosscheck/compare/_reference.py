@@ -19,7 +19,7 @@ class Reference:
         self.case, self.problem = case, problem_of(case)
         magnet = self.problem.magnet
         self.exact = exact_field(magnet)
-        self.guide = self.exact or PlanarField(magnet)
+        self.guide: Any = self.exact or PlanarField(magnet)
         self.questions = questions_of(self.problem, self.guide)
         if magnet.saturates and (ampere := ampere_question(self.problem)):
             self.questions.append(ampere)

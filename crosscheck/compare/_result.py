@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import astuple, dataclass, field, fields
 from typing import Any
 
 from crosscheck._errors import CrosscheckError, InputError, unexpected
 from crosscheck._json import strict
 from crosscheck.case import Case
+from crosscheck.compare._notebook import html_table
 
 
 @dataclass(frozen=True)
@@ -49,7 +50,7 @@ class Diagnosis:
     text: str
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Result:
     """`verdict` is "pass", "fail", "unchecked" (nothing failed, but something has no reference) or "error".
 
@@ -89,6 +90,17 @@ class Result:
             if check.quantity == quantity:
                 return check
         raise KeyError(quantity)
+
+    def _repr_html_(self) -> str:
+        columns = ("quantity", "unit", "reference", "fem", "deviation", "tolerance", "verdict")
+        rows = ([getattr(check, name) for name in columns] for check in self.checks)
+        tables = html_table(f"{self.name}: {self.verdict}. {self.message or ''}", columns, rows)
+        models = [astuple(item) for item in self.approximations]
+        return tables + html_table("Approximations", ("quantity", "model", "value", "deviation"), models) * bool(models)
+
+    def __repr__(self) -> str:
+        worst = f", worst {self.worst.quantity} at {self.worst.deviation:.1e}" if self.worst else ""
+        return f"<Result {self.name!r}: {self.verdict}, {len(self.checks)} checks{worst}>"
 
     def to_dict(self) -> dict[str, Any]:
         """One entry of "cases" in the JSON result."""

@@ -21,6 +21,8 @@ if TYPE_CHECKING:
     from crosscheck.fem import Model, Solution
 
 _ESTIMATE_SAFETY = 3.0
+_LEAST_ESTIMATE = 1e-7
+"""Of the scale: the tolerance of Newton's method."""
 
 
 def run(case: Case | PathLike, *, max_dofs: float = MAX_DOFS) -> Result:
@@ -51,7 +53,9 @@ class Runner:
         solution = self.model.solve(scale)
         values = reference.ask(solution)
         details = self._details(solution, scale) | {"seconds": time.perf_counter() - started}
-        estimates = {} if reference.exact else _error_estimates(reference, values, self.finer_model.solve(scale))
+        estimates = (
+            {} if reference.exact else _error_estimates(reference, values, self.finer_model.solve(scale, solution))
+        )
         imposed = _imposed_zeros(reference, solution)
         checks: list[Check] = []
         for name, target in reference.targets.items():
@@ -87,7 +91,7 @@ def _error_estimates(reference: Reference, values: dict[str, float], finer: Solu
     estimates: dict[str, float] = {}
     for question in reference.questions:
         change = max(abs(better[t.quantity] - values[t.quantity]) / t.scale for t in question.targets)
-        estimates |= {t.quantity: (_ESTIMATE_SAFETY * change + 1e-9) * t.scale for t in question.targets}
+        estimates |= {t.quantity: (_ESTIMATE_SAFETY * change + _LEAST_ESTIMATE) * t.scale for t in question.targets}
     return estimates
 
 

@@ -11,10 +11,11 @@ from typing import Any
 from crosscheck._errors import InputError
 from crosscheck._files import PathLike, replacing
 from crosscheck._json import FORMAT, dumps, read_document, versions
+from crosscheck.compare._notebook import html_table
 from crosscheck.compare._result import Result
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Study:
     """`findings` are the study's own keys in the JSON, such as "convergence"; `study["convergence"]` reads one.
 
@@ -53,6 +54,16 @@ class Study:
 
     def __getitem__(self, finding: str) -> Any:
         return self.findings[finding]
+
+    def _repr_html_(self) -> str:
+        rows = [
+            (r.name, r.parameters, r.verdict, *((r.worst.quantity, r.worst.deviation) if r.worst else (None, None)))
+            for r in self.headlines
+        ]
+        return html_table(f"{self.kind}: {self.verdict}", ("case", "parameters", "verdict", "worst", "deviation"), rows)
+
+    def __repr__(self) -> str:
+        return f"<Study {self.kind}: {self.verdict}, {len(self.results)} results>"
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""

@@ -10,7 +10,7 @@ from skfem.mapping import Mapping
 from skfem.refdom import RefTri
 
 from crosscheck._arrays import Array, cross, gauss
-from crosscheck.meshing import BARYCENTRIC_SLOPES, EDGES, Mesh, barycentric
+from crosscheck.meshing import BARYCENTRIC_SLOPES, CHILDREN, EDGES, Mesh, barycentric
 
 
 class Hierarchical(ElementH1):
@@ -79,6 +79,14 @@ def shape_functions(order: int, reference: Array) -> Array:
     if order > 2:
         shapes[:, 3 * order :] = _bubbles(order, weights)
     return shapes
+
+
+@cache
+def prolongation(order: int) -> Array:
+    """For each of a cell's four children, the matrix that takes the cell's coefficients to the child's."""
+    points = triangle_rule(order + 2)[0]
+    own = np.linalg.pinv(shape_functions(order, points)[0])
+    return np.array([shape_functions(order, corners.T @ barycentric(points))[0] @ own for corners in CHILDREN])
 
 
 def edge_functions(order: int, fractions: Array) -> Array:

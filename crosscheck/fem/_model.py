@@ -35,10 +35,11 @@ class Model:
                 self._cells.store(cells, matrices, loads[cells])
         self._newton = Newton(magnet, meshed, self.space, self._system, self._cells) if magnet.saturates else None
 
-    def solve(self, scale: float = 1.0) -> Solution:
-        """With every current times `scale`. Saturating iron starts from the nearest earlier solve."""
+    def solve(self, scale: float = 1.0, coarser: Solution | None = None) -> Solution:
+        """With every current times `scale`. Saturating iron starts from the nearest earlier solve,
+        or from the solution on the `coarser` mesh that this one halves."""
         if self._newton:
-            coefficients, levels, report = self._newton.solve(scale)
+            coefficients, levels, report = self._newton.solve(scale, coarser.on_halved_cells() if coarser else None)
             return Solution(
                 self.magnet,
                 self.meshed,

@@ -17,7 +17,8 @@ from crosscheck.fem._system import Rims, System
 from crosscheck.meshing import Meshed
 
 _MOST_ITERATIONS = 80
-_TOLERANCE = 1e-9
+_TOLERANCE = 1e-7
+"""Of a step that is then taken: what it leaves is about its square."""
 _PASSING_TOLERANCE = 1e-2
 """Enough for a current that is only a stepping stone."""
 
@@ -53,23 +54,32 @@ class Newton:
         self._unit = _State(1.0, rims, linear.expand(rims.cells)[self._iron])
         self._solved: list[_State] = []
 
-    def solve(self, scale: float) -> tuple[Array, Array, NewtonReport]:
+    def solve(self, scale: float, guess: Array | None = None) -> tuple[Array, Array, NewtonReport]:
         """Each cell's coefficients and level. H(B) is odd, so a negative scale mirrors the positive one."""
         wanted, iterations = abs(scale), 0
         state = min([self._linear_start(wanted), *self._solved], key=lambda s: abs(math.log(s.scale / wanted)))
+        if guess is not None:
+            state = self._state_from(wanted, math.copysign(1, scale) * guess)
         while True:
             stone = min(wanted, 3 * state.scale) if wanted > state.scale else max(wanted, state.scale / 3)
             state, count, residual = self._iterate(state, stone, _TOLERANCE if stone == wanted else _PASSING_TOLERANCE)
             iterations += count
             if stone == wanted:
                 break
-        self._solved = [*self._solved[-40:], state]
+        self._solved = [*self._solved[-40:], state] if guess is None else []
         coefficients = self._linear.scaled(wanted).expand(state.rims.cells)
         coefficients[self._iron] = state.iron
         b = np.hypot(*self._sample.gradient(state.iron))
         extrapolated = any(b[cells].max(initial=0) > steel.b[-1] for cells, steel in self._steels)
         sign = math.copysign(1, scale)
         return sign * coefficients, sign * state.rims.levels, NewtonReport(iterations, residual, extrapolated)
+
+    def _state_from(self, scale: float, coefficients: Array) -> _State:
+        rims, values = coefficients[:, : self._space.rim], np.zeros(self._space.rim_size)
+        values[self._space.rim_dofs] = rims
+        return _State(
+            scale, Rims(rims, np.zeros(len(rims)), values[self._system.conditions.dofs]), coefficients[self._iron]
+        )
 
     def _linear_start(self, wanted: float) -> _State:
         """The linear solution, at a current that leaves the iron below 1 T."""
@@ -98,7 +108,7 @@ class Newton:
             elsewhere = self._linear_energy(rims.cells - state.rims.cells, rims.boundary - state.rims.boundary)
             energy = self._integral(nu * b**2) + self._linear_energy(rims.cells, rims.boundary)
             residual = math.sqrt(abs(in_iron + elsewhere) / energy) if energy > 0 else 0.0
-            step = 1.0 if residual < 1e-7 else self._step_length(gradient, change, in_iron, elsewhere)
+            step = 1.0 if residual < 1e-6 else self._step_length(gradient, change, in_iron, elsewhere)
             state = _State(scale, state.rims.towards(rims, step), state.iron + step * (iron - state.iron))
             if residual < tolerance:
                 return state, iteration, residual

@@ -13,7 +13,7 @@ from crosscheck._errors import SolverError
 from crosscheck._roots import rising_root
 from crosscheck.case import Magnet
 from crosscheck.fem._circles import CircleEdges
-from crosscheck.fem._element import inverse_jacobian, shape_functions
+from crosscheck.fem._element import inverse_jacobian, prolongation, shape_functions
 from crosscheck.fem._newton import NewtonReport
 from crosscheck.fem._space import Space
 from crosscheck.meshing import EDGES, Locator, Meshed
@@ -57,6 +57,10 @@ class Solution:
         local = self._coefficients[cells] @ shape_functions(self.space.order, reference)
         potential = local[0] + self._levels[cells, None]
         return places, self._with_curl(potential, _gradient(local, tangents), places)
+
+    def on_halved_cells(self) -> Array:
+        """Its coefficients on the cells of `Mesh.refined`."""
+        return np.concatenate(self._coefficients @ prolongation(self.space.order))
 
     def multipoles(self, r_ref: float, n_max: int) -> Array:
         """From the Fourier integral of A, which converges at twice the order of the elements."""

@@ -46,6 +46,9 @@ class Heading:
     unit: Unit | None = None
     stated: str = ""
 
+    def with_unit(self, unit: Unit | None) -> "Heading":
+        return Heading(self.text, self.name, unit)
+
 
 def unit_of(text: str) -> Unit | None:
     spelling = re.sub("[µμ]", "u", text.lower()).replace("⁻¹", "-1").replace("²", "2")
@@ -104,7 +107,13 @@ def _cells_for(line: str, separator: str | None, width: int) -> list[str] | None
     line = re.sub(r"^\s*(#+|%+|!|//)", "", line)
     words = re.findall(r"(?:\"[^\"]*\"|[^\s(\[\"]+|[(\[][^)\]]*[)\]])(?:\s*[(\[][^)\]]*[)\]]|\s+(?:/|in)\s+\S+)*", line)
     splits = [split_cells(line, mark) for mark in (separator, "\t", ";", ",") if mark and mark in line]
-    for cells in (*splits, re.split(r"\s{2,}", line.strip()), words, re.findall(r"[(\[][^)\]]*[)\]]", line)):
+    for cells in (
+        *splits,
+        *([cell for cell in split if cell] for split in splits),
+        re.split(r"\s{2,}", line.strip()),
+        words,
+        re.findall(r"[(\[][^)\]]*[)\]]", line),
+    ):
         explicit = separator and splits and cells is splits[0] and separator in line
         if (len(cells) == width or (explicit and len(cells) > width)) and sum(map(bool, cells[:width])) >= 2:
             return cells[:width]

@@ -94,7 +94,7 @@ def _cells(line: str, separator: str | None) -> list[str]:
     return split_cells(re.sub(r"\s(#|%|!|//)\s.*", "", line), separator)
 
 
-def _layout(lines: list[str], sample: list[int], separator: str | None) -> tuple[int, str | None, str, int]:
+def _layout(lines: list[str], sample: list[int], separator: str | None) -> tuple[float, str | None, str, int]:
     """How many rows agree with this separator, their shape ("n" for a number, "t" for text), and the first."""
     shapes = {}
     for index in sample:
@@ -123,7 +123,7 @@ def _layout(lines: list[str], sample: list[int], separator: str | None) -> tuple
         if numbers + missing < best.count("n") and not _NUMBER.fullmatch(cells[best.index("n")]):
             break
         first = index
-    return counts[best] * (1 if "t" in best else 2), separator, best, first
+    return counts[best] * (1 if "t" in best else 2) - 0.1 * ("-" in best), separator, best, first
 
 
 def _decimal_mark(lines: list[str], rows: list[int], separator: str | None, name: str) -> str:

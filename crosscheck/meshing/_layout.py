@@ -1,6 +1,7 @@
 """What to mesh: the model's outline, the curves inside it, and the sizes."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -49,8 +50,9 @@ class Layout:
     outline: list[Curve]
     curves: list[Curve]
     probes: Array
-    sizing: Sizing
+    sizing: Callable[[complex], float]
     stand_ins: dict[int, Disc]
+    widest_arc: float = 0.8
 
     def contains(self, points: Array) -> Array:
         inside = self.boundary.reach(points) < self.boundary.radius

@@ -15,6 +15,10 @@ EDGES = np.array([[0, 1], [1, 2], [0, 2]])
 
 BARYCENTRIC_SLOPES = np.array([[-1.0, -1.0], [1.0, 0.0], [0.0, 1.0]])
 
+_CORNERS_AND_MIDDLES = np.array([[0, 0], [1, 0], [0, 1], [0.5, 0], [0, 0.5], [0.5, 0.5]])
+CHILDREN = _CORNERS_AND_MIDDLES[[[0, 3, 4], [1, 3, 5], [2, 4, 5], [3, 4, 5]]]
+"""The corners of a refined cell's four children, in its reference triangle."""
+
 _ARC_TERMS = 16
 # Column j sums the Taylor terms of an arc that fall on ξ^j once (1 − ξ²) is divided out.
 _ARC_SERIES = np.array(

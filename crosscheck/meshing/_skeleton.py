@@ -13,9 +13,8 @@ from crosscheck._arrays import Array
 from crosscheck.meshing._arrangement import Piece, merged, pieces_of
 from crosscheck.meshing._layout import Layout
 from crosscheck.meshing._mesh import edge_keys
-from crosscheck.meshing._sizing import Sizing, neighbours
+from crosscheck.meshing._sizing import neighbours
 
-_WIDEST_ARC = 0.8
 NARROWEST_ARC = 2e-3
 """Arcs are not split below this angle for their neighbours' sake: at a cusp that would never end."""
 
@@ -67,7 +66,7 @@ def skeleton_of(layout: Layout, mesh_size: float, length: float) -> Skeleton:
     ends, sweeps, rim = [], [], 0
     for index in np.flatnonzero(on_rim | (distinct & layout.contains(middles))).tolist():
         curve = pieces[index].curve
-        for first, last in _divided(pieces[index], layout.sizing, mesh_size):
+        for first, last in _divided(pieces[index], layout, mesh_size):
             ends += [curve.at(first), curve.at(last)]
             sweeps.append(curve.sweep * (last - first))
         rim = len(sweeps) if on_rim[index] else rim
@@ -91,16 +90,16 @@ def probe_vertices(layout: Layout, skeleton: Skeleton, mesh_size: float) -> Arra
     return chosen
 
 
-def _divided(piece: Piece, sizing: Sizing, mesh_size: float) -> Iterator[tuple[float, float]]:
+def _divided(piece: Piece, layout: Layout, mesh_size: float) -> Iterator[tuple[float, float]]:
     """Even parts, halved where the size asks for it. Halving keeps the points of like curves opposite."""
     curve, span = piece.curve, piece.last - piece.first
-    count = math.ceil(curve.sweep * span / min(_WIDEST_ARC * mesh_size, math.pi / 2) - 1e-9) or 1
+    count = math.ceil(curve.sweep * span / min(layout.widest_arc * mesh_size, math.pi / 2) - 1e-9) or 1
     pending = [(piece.first + span * step / count, piece.first + span * (step + 1) / count) for step in range(count)]
     pending.reverse()
     while pending:
         first, last = pending.pop()
         middle = (first + last) / 2
-        if curve.length * (last - first) > 1.2 * mesh_size * sizing(curve.at(middle)) and last - first > 1e-13:
+        if curve.length * (last - first) > 1.2 * mesh_size * layout.sizing(curve.at(middle)) and last - first > 1e-13:
             pending += [(middle, last), (first, middle)]
         else:
             yield first, last

@@ -45,6 +45,22 @@ class Folding:
 
 
 @dataclass(frozen=True)
+class Image:
+    """One copy of the model: mirrored if `flipped`, then turned about `centre`, with A times `sign`."""
+
+    centre: complex
+    turn: complex
+    flipped: bool
+    sign: int
+
+    def gradient(self, vectors: Array) -> Array:
+        return self.sign * self.turn * (vectors.conj() if self.flipped else vectors)
+
+    def moved(self, points: Array) -> Array:
+        return self.centre + self.sign * self.gradient(points - self.centre)
+
+
+@dataclass(frozen=True)
 class Symmetry:
     """`copies` of the model make the whole. A planar model is the wedge from the angle `start`."""
 
@@ -75,6 +91,15 @@ class Symmetry:
                 turn[beyond] *= np.where(flipped[beyond], axis.conjugate(), axis)
                 flipped ^= beyond
         return Folding(points, sign, turn, flipped)
+
+    def images(self) -> list[Image]:
+        """The copies that make the whole, the model itself first."""
+        images = [Image(self.mirrors[0].point if self.mirrors else 0j, 1 + 0j, False, 1)]
+        for step in range(self.copies - 1):
+            mirror, last = self.mirrors[step % len(self.mirrors)], images[-1]
+            turn = mirror.direction**2 * last.turn.conjugate()
+            images.append(Image(last.centre, turn, not last.flipped, last.sign * mirror.parity))
+        return images
 
     def share(self, points: Array, length: float) -> Array:
         """The fraction of a small disc at each point that lies in a planar model."""

@@ -91,7 +91,7 @@ def case_tables(result: Result) -> list[Table]:
     others = [check for check in result.checks if not harmonic_order(check)]
     tables = [_multipole_table(result, harmonics)] if harmonics else []
     tables += [_check_table(result, others)] if others else []
-    return tables + ([_approximation_table(result)] if result.approximations else [])
+    return [table for table in (*tables, _approximation_table(result)) if table.rows]
 
 
 def harmonic_order(check: Check) -> int:
@@ -153,11 +153,13 @@ def _multipole_table(result: Result, checks: list[Check]) -> Table:
     return _without_fem(result, Table(title, header, rows, "<>>>>><", footnote), keep=[0, 1, 3])
 
 
+def _clean(check: Check, value: float | None) -> float | None:
+    """0 in place of round-off."""
+    return 0.0 if value and abs(value) < 1e-14 * check.scale else value
+
+
 def _tesla(check: Check, value: float | None) -> str:
-    return number(
-        0.0 if value is not None and abs(value) < 1e-14 * check.scale else value,
-        9 if abs(value or 0) > 1e-7 * check.scale else 2,
-    )
+    return number(_clean(check, value), 9 if abs(value or 0) > 1e-7 * check.scale else 2)
 
 
 def _units(value: float | None) -> str:
@@ -165,14 +167,14 @@ def _units(value: float | None) -> str:
 
 
 def _check_table(result: Result, checks: list[Check]) -> Table:
-    rows = [
-        [
-            check.quantity, check.unit, number(check.reference), number(check.fem),
-            f"± {small(check.error_estimate)}" if check.deviation is None and check.error_estimate else small(check.deviation),
-            small(check.tolerance), check.verdict, check.note or "",
-        ]
-        for check in checks
-    ]  # fmt: skip
+    rows = []
+    for check in checks:
+        estimated = check.deviation is None and check.error_estimate
+        deviation = f"± {small(check.error_estimate)}" if estimated else small(check.deviation)
+        values = number(_clean(check, check.reference)), number(_clean(check, check.fem))
+        rows.append(
+            [check.quantity, check.unit, *values, deviation, small(check.tolerance), check.verdict, check.note or ""]
+        )
     header = [
         "quantity",
         "unit",
@@ -196,18 +198,15 @@ def _without_fem(result: Result, table: Table, keep: list[int]) -> Table:
 
 def _approximation_table(result: Result) -> Table:
     rows, checks = [], {check.quantity: check for check in result.checks}
+    main = (result.multipoles or {}).get("main")
     for item in sorted(result.approximations, key=lambda item: list(checks).index(item.quantity)):
         check = checks[item.quantity]
-        if abs(item.value) > 1e-12 * check.scale or item.deviation > 1e-9:
-            values = number(item.value, 8), number(check.reference, 8), number(check.fem, 8)
+        # The linear model gives every harmonic twice, in T and in units, and most of them hardly change.
+        repeated = check.unit == "T" and harmonic_order(check) and check.quantity != main
+        if item.model != "linear" or (item.deviation > 1e-7 and not repeated):
+            values = number(_clean(check, item.value), 8), number(check.reference, 8), number(check.fem, 8)
             rows.append(
-                [
-                    display_name(result, check),
-                    item.model,
-                    *values,
-                    percent(item.deviation),
-                    small(check.deviation),
-                ]
+                [display_name(result, check), item.model, *values, percent(item.deviation), small(check.deviation)]
             )
     header = [
         "quantity",

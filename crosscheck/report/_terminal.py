@@ -17,6 +17,9 @@ def study_text(study: Study, tables: bool = False) -> str:
     if headlines and (study.kind != "excite" or study.verdict in ("fail", "error")):
         shown = sorted(failures_first(headlines)[:_MOST_ROWS]) if study.kind == "sweep" else range(len(headlines))
         blocks.append(summary_table([headlines[index] for index in shown]).as_text())
+        blocks[-1] += "\nCoarse levels may miss the tolerance; the study is judged by its order." * (
+            study.kind == "converge"
+        )
     if not (tables or alone or study.kind == "converge"):
         # Errors are on standard error already.
         said = {

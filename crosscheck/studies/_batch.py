@@ -19,38 +19,40 @@ from crosscheck.case import Case, load
 from crosscheck.compare._result import Result, error_result
 from crosscheck.compare._run import Runner
 
+Attached = dict[str, Any]
+Attach = Callable[[Case, Any], Attached]
 Progress = Callable[[Result, int, int | None], None]
 """Called with each finished result, how many are finished, and how many there will be if that is known."""
 
 
 @dataclass(frozen=True)
 class Task:
-    """`draw` turns a solution into a picture, where the solution is: in the worker."""
+    """`attach` makes pictures or files of a solution where the solution is: in the worker."""
 
     source: Case | PathLike
     overrides: Mapping[str, Any] = field(default_factory=dict)
     max_dofs: float = MAX_DOFS
-    draw: Callable[[Case, Any], bytes] | None = None
+    attach: Attach | None = None
 
     @property
     def name(self) -> str:
         return self.source.name if isinstance(self.source, Case) else Path(self.source).stem
 
-    def __call__(self) -> tuple[Result, bytes | None]:
+    def __call__(self) -> tuple[Result, Attached]:
         case = None
         try:
             source = self.source
             case = source.with_overrides(self.overrides) if isinstance(source, Case) else load(source, self.overrides)
             result, solution = Runner(case, self.max_dofs).solve()
         except Exception as error:
-            return error_result(self.name, error, case), None
-        return result, self.draw(case, solution) if self.draw else None
+            return error_result(self.name, error, case), {}
+        return result, self.attach(case, solution) if self.attach else {}
 
 
 def outcomes(
     tasks: Iterable[Task], jobs: int = 1, scheduler: str | None = None
-) -> Iterator[tuple[int, Result, bytes | None]]:
-    """Each task's index, result and picture, as they finish."""
+) -> Iterator[tuple[int, Result, Attached]]:
+    """Each task's index, result and attachments, as they finish."""
     if jobs < 1:
         raise InputError(f"--jobs {jobs} is too few.\nGive 1 or more.")
     numbered = enumerate(tasks)
@@ -72,12 +74,12 @@ def outcomes(
                 error = SolverError(
                     f"{task.name}: the worker died twice, perhaps out of memory.\nUse fewer --jobs or a coarser mesh."
                 )
-                yield index, error_result(task.name, error), None
+                yield index, error_result(task.name, error), {}
 
 
 def _drain(
     executor: Executor, width: int, numbered: Iterator[tuple[int, Task]], lost: list[tuple[int, Task]]
-) -> Iterator[tuple[int, Result, bytes | None]]:
+) -> Iterator[tuple[int, Result, Attached]]:
     """Keeps `width` tasks under way, so that memory does not grow with their number."""
     running: dict[Future, tuple[int, Task]] = {}
     while True:
@@ -93,8 +95,8 @@ def _drain(
             if future.cancelled() or future.exception():
                 lost.append(entry)
             else:
-                result, picture = future.result()
-                yield entry[0], result, picture
+                result, attached = future.result()
+                yield entry[0], result, attached
 
 
 @contextmanager

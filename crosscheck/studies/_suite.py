@@ -1,13 +1,13 @@
 """A run of several cases."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from crosscheck._files import PathLike
 from crosscheck._limits import MAX_DOFS
 from crosscheck.case import Case, expand
 from crosscheck.compare._study import Study
-from crosscheck.studies._batch import Progress, Task, outcomes
+from crosscheck.studies._batch import Attach, Attached, Progress, Task, outcomes
 
 
 def run_all(
@@ -31,15 +31,13 @@ def run_suite(
     jobs: int,
     max_dofs: float,
     progress: Progress | None,
-    draw: Callable[[Case, Any], bytes] | None,
-) -> tuple[Study, dict[int, bytes]]:
-    """The same, with each case's picture by its index."""
-    tasks = [Task(source, overrides, max_dofs, draw) for source in expand(cases)]
-    results, pictures = {}, {}
-    for index, result, picture in outcomes(tasks, min(jobs, len(tasks))):
-        results[index] = result
-        if picture:
-            pictures[index] = picture
+    attach: Attach | None,
+) -> tuple[Study, dict[int, Attached]]:
+    """The same, with what is attached to each case by its index."""
+    tasks = [Task(source, overrides, max_dofs, attach) for source in expand(cases)]
+    results, attached = {}, {}
+    for index, result, items in outcomes(tasks, min(jobs, len(tasks))):
+        results[index], attached[index] = result, items
         if progress:
             progress(result, len(results), len(tasks))
-    return Study("run", tuple(results[index] for index in range(len(tasks)))), pictures
+    return Study("run", tuple(results[index] for index in range(len(tasks)))), attached

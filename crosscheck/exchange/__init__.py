@@ -1,0 +1,1 @@
+"""What it takes to solve a case elsewhere, and to look at ours elsewhere. Internal."""

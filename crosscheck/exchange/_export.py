@@ -1,0 +1,75 @@
+"""Writes the files for solving a case elsewhere."""
+
+import math
+from pathlib import Path
+
+import jinja2
+
+from crosscheck._files import PathLike, safe_stem, write_text
+from crosscheck.case import Case, Winding, as_case
+from crosscheck.exchange._gmsh_files import geo_text, msh_text
+from crosscheck.exchange._model import ForeignModel, Region
+from crosscheck.report._tables import Table
+from crosscheck.report._text import one_line
+
+
+def export(case: Case | PathLike, folder: PathLike) -> list[Path]:
+    """Write a gmsh .geo and .msh, the points to sample, a sheet of materials and currents, and a GetDP problem.
+
+    The case's `fem.mesh_size`, `geometry`, `outer` and `outer_radius` are obeyed. Returns the files' paths.
+    """
+    case = as_case(case)
+    model, stem = ForeignModel(case), safe_stem(case.name)
+    named, magnet = model.mesh(), model.magnet
+    if model.outer == "neumann" and not magnet.axisymmetric:
+        raise model.problem.refusal(
+            'fem.outer = "neumann" leaves a planar A undetermined in GetDP.\nUse "open" or "dirichlet".'
+        )
+    rows = [[region.name, str(region.tag), f"{region.mu_r:g}", _density(region)] for region in named.regions]
+    context = {
+        "stem": stem,
+        "name": one_line(case.name),
+        "title": one_line(case.title),
+        "table": Table("", ["region", "tag", "mu_r", "current density, A/m^2"], rows, "<>><").as_text(),
+        "regions": named.regions,
+        "borders": named.borders,
+        "sheets": [border for border in named.borders if border.sheet],
+        "held": ["outer"] * (model.outer == "dirichlet") + ["axis"] * magnet.axisymmetric,
+        "points": model.points.tolist(),
+        "amplitude": _amplitude,
+        "axisymmetric": magnet.axisymmetric,
+        "on_axis": 1e-9 * magnet.size,
+        "straight": model.straight,
+        "outer": model.outer,
+        "radius": named.meshed.boundary.radius,
+        "wall": named.meshed.boundary.is_wall,
+        "has_lines": bool(magnet.lines),
+        "has_ideal_iron": any(medium.mu_r == math.inf for medium in magnet.media) and not named.meshed.boundary.is_wall,
+    }
+    templates = jinja2.Environment(
+        loader=jinja2.PackageLoader("crosscheck.exchange", "."),
+        trim_blocks=True,
+        keep_trailing_newline=True,
+        undefined=jinja2.StrictUndefined,
+    )
+    header = "r [m],z [m]" if magnet.axisymmetric else "x [m],y [m]"
+    files = {
+        f"{stem}.geo": geo_text(model),
+        f"{stem}.msh": msh_text(named),
+        f"{stem}-points.csv": "\n".join([header, *(f"{z.real!r},{z.imag!r}" for z in model.points.tolist()), ""]),
+        f"{stem}.pro": templates.get_template("getdp.pro.j2").render(context),
+        f"{stem}-sheet.txt": templates.get_template("sheet.txt.j2").render(context),
+    }
+    for name, text in files.items():
+        write_text(Path(folder, name), text)
+    return [Path(folder, name) for name in files]
+
+
+def _amplitude(winding: Winding) -> float:
+    """In A/m² for a shell, and in A/m for a sheet."""
+    return winding.current * math.tau / winding.area if winding.area else winding.current / winding.r_outer
+
+
+def _density(region: Region) -> str:
+    terms = [f"{_amplitude(w):.10g} cos({w.order} (phi - {w.phase:.10g}))" for w in region.windings]
+    return " + ".join([f"{region.density:.10g}"] * bool(region.density or not terms) + terms)

@@ -1,0 +1,165 @@
+"""The geometry as a gmsh script, and the mesh as MSH 2.2, which nearly every solver imports."""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from crosscheck._arrays import Array, cross
+from crosscheck.exchange._model import ForeignModel, Named
+from crosscheck.meshing import EDGES, Mesh, edge_keys
+
+
+def msh_text(named: Named) -> str:
+    mesh = named.meshed.mesh
+    _, first, number = np.unique(edge_keys(mesh.cells[:, EDGES]), return_index=True, return_inverse=True)
+    second_order = mesh.geometry != "straight"
+    points = np.append(mesh.points, mesh.middles.ravel()[first]) if second_order else mesh.points
+    nodes = 1 + np.column_stack([mesh.cells, len(mesh.points) + number.reshape(-1, 3)])
+    anticlockwise = np.where(mesh.doubled_areas[:, None] > 0, nodes, nodes[:, [0, 2, 1, 5, 4, 3]])
+    elements = []
+    for border in named.borders:
+        cells, edges = border.edges
+        rows = np.column_stack([nodes[cells[:, None], EDGES[edges]], nodes[cells, 3 + edges]])[:, : 2 + second_order]
+        elements += [(8 if second_order else 1, 2, border.tag, border.tag, *row) for row in rows.tolist()]
+    for region in named.regions:
+        rows = anticlockwise[region.cells, : 6 if second_order else 3]
+        elements += [(9 if second_order else 2, 2, region.tag, region.tag, *row) for row in rows.tolist()]
+    names = [f'1 {b.tag} "{b.name}"' for b in named.borders] + [f'2 {r.tag} "{r.name}"' for r in named.regions]
+    sections = {
+        "PhysicalNames": names,
+        "Nodes": [f"{index} {z.real!r} {z.imag!r} 0" for index, z in enumerate(points.tolist(), 1)],
+        "Elements": [f"{index} {' '.join(map(str, element))}" for index, element in enumerate(elements, 1)],
+    }
+    body = "".join(
+        f"${name}\n{len(lines)}\n" + "\n".join(lines) + f"\n$End{name}\n" for name, lines in sections.items()
+    )
+    return f"$MeshFormat\n2.2 0 8\n$EndMeshFormat\n{body}"
+
+
+def geo_text(model: ForeignModel) -> str:
+    """Each connected patch of one region is a surface, bounded by the edges of a coarse mesh."""
+    named = model.outline()
+    mesh = named.meshed.mesh
+    tags = np.zeros(len(mesh.cells), int)
+    for region in named.regions:
+        tags[region.cells] = region.tag
+    _, first, number = np.unique(edge_keys(mesh.cells[:, EDGES]), return_index=True, return_inverse=True)
+    number = number.reshape(-1, 3)
+    patches = _patches(number, tags, mesh)
+    on_rim = np.array(
+        [
+            (np.bincount(number[patches == patch].ravel(), minlength=len(first)) == 1)
+            for patch in range(patches.max() + 1)
+        ]
+    )
+    drawn = np.flatnonzero(on_rim.any(axis=0))
+    ends, middles = mesh.cells[:, EDGES].reshape(-1, 2)[first], mesh.middles.ravel()[first]
+
+    lines = [
+        "// Written by crosscheck export. Lengths are in metres. Mesh it with: gmsh -2 FILE.geo",
+        f"Geometry.Tolerance = {1e-9 * model.magnet.size / named.meshed.boundary.radius:.1e};",
+    ]
+    lines += [_point(index + 1, mesh.points[index]) for index in np.unique(ends[drawn]).tolist()]
+    for edge in drawn.tolist():
+        start, end = (ends[edge] + 1).tolist()
+        if mesh.bulges.ravel()[first[edge]]:
+            centre = len(mesh.points) + edge + 1
+            lines += [
+                _point(centre, _centre(mesh.points[start - 1], mesh.points[end - 1], middles[edge])),
+                f"Circle({edge + 1}) = {{{start}, {centre}, {end}}};",
+            ]
+        else:
+            lines.append(f"Line({edge + 1}) = {{{start}, {end}}};")
+    loop_count = 0
+    for patch in range(patches.max() + 1):
+        loops = _loops(mesh, np.flatnonzero(patches == patch), number, on_rim[patch])
+        lines += [f"Curve Loop({loop_count + k}) = {_listed(loop)};" for k, loop in enumerate(loops, 1)]
+        lines.append(f"Plane Surface({patch + 1}) = {_listed(range(loop_count + 1, loop_count + len(loops) + 1))};")
+        loop_count += len(loops)
+    lines += [
+        f'Physical Surface("{r.name}", {r.tag}) = {_listed(np.unique(patches[r.cells]) + 1)};' for r in named.regions
+    ]
+    lines += [f'Physical Curve("{b.name}", {b.tag}) = {_listed(number[b.edges] + 1)};' for b in named.borders]
+    return (
+        "\n".join([*lines, *_sizes(model, mesh.points[np.unique(ends[drawn])], len(mesh.points) + len(first) + 1)])
+        + "\n"
+    )
+
+
+def _patches(number: Array, tags: Array, mesh: Mesh) -> Array:
+    """Cells joined across straight edges within a region. Arcs always part them, so that sheets are kept."""
+    cells = np.repeat(np.arange(len(tags)), 3)
+    order = np.argsort(number.ravel(), kind="stable")
+    left, right = order[:-1], order[1:]
+    joined = (
+        (number.ravel()[left] == number.ravel()[right])
+        & (tags[cells[left]] == tags[cells[right]])
+        & (mesh.bulges.ravel()[left] == 0)
+    )
+    graph = coo_array((np.ones(joined.sum()), (cells[left[joined]], cells[right[joined]])), shape=(len(tags),) * 2)
+    return connected_components(graph, directed=False)[1]
+
+
+def _loops(mesh: Mesh, cells: Array, number: Array, on_rim: Array) -> list[list[int]]:
+    """Signed curve numbers, with the patch on their left; the outer loop first."""
+    rows, edges = np.nonzero(on_rim[number[cells]])
+    forward = (mesh.doubled_areas[cells[rows]] > 0) == (edges < 2)
+    leaving: dict[int, list[tuple[int, int]]] = {}
+    for (a, b), curve, ahead in zip(
+        mesh.cells[cells[rows, None], EDGES[edges]].tolist(), number[cells[rows], edges].tolist(), forward, strict=True
+    ):
+        leaving.setdefault(a if ahead else b, []).append((b, curve + 1) if ahead else (a, -curve - 1))
+    loops = []
+    for start in list(leaving):
+        while leaving[start]:
+            at, area = start, 0.0
+            curves: list[int] = []
+            while not curves or at != start:
+                following, curve = leaving[at].pop()
+                area += cross(mesh.points[at], mesh.points[following])
+                at = following
+                curves.append(curve)
+            loops.append((-area, curves))
+    return [curves for _, curves in sorted(loops)]
+
+
+def _sizes(model: ForeignModel, corners: Array, first_tag: int) -> list[str]:
+    anchors = [
+        *zip(model.points.tolist(), model.point_sizes.tolist(), strict=True),
+        *((z, model.size(z)) for z in corners.tolist()),
+    ]
+    lines = ["// Cells grow away from the outlines, and from the points to sample."]
+    by_size: dict[int, list[int]] = {}
+    for tag, (z, size) in enumerate(anchors, first_tag):
+        lines.append(_point(tag, z))
+        by_size.setdefault(math.floor(math.log2(size)), []).append(tag)
+    for field, (power, tags) in enumerate(by_size.items(), 1):
+        lines.append(f"Field[{2 * field - 1}] = Distance; Field[{2 * field - 1}].PointsList = {_listed(tags)};")
+        lines.append(
+            f'Field[{2 * field}] = MathEval; Field[{2 * field}].F = "{1.4 * 2.0**power:.3g} + '
+            f'{model.growth:.3g} * F{2 * field - 1}";'
+        )
+    last = 2 * len(by_size) + 1
+    return [
+        *lines,
+        f"Field[{last}] = Min; Field[{last}].FieldsList = {{2:{last - 1}:2}}; Background Field = {last};",
+        "Mesh.MeshSizeExtendFromBoundary = 0; Mesh.MeshSizeFromPoints = 0; Mesh.MeshSizeFromCurvature = 40;",
+        "Mesh.Algorithm = 5; Mesh.RandomFactor = 1e-14; Mesh.LcIntegrationPrecision = 1e-4;",
+        f"Mesh.ElementOrder = {1 if model.straight else 2}; Mesh.MshFileVersion = 2.2;",
+    ]
+
+
+def _centre(start: complex, end: complex, middle: complex) -> complex:
+    a, b = start - middle, end - middle
+    return middle + (abs(a) ** 2 * b - abs(b) ** 2 * a) / (2j * cross(a, b))
+
+
+def _point(tag: int, z: complex) -> str:
+    return f"Point({tag}) = {{{float(z.real)!r}, {float(z.imag)!r}, 0}};"
+
+
+def _listed(tags: Iterable[int]) -> str:
+    return "{" + ", ".join(map(str, tags)) + "}"

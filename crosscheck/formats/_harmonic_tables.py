@@ -1,0 +1,109 @@
+"""Tables of multipoles: plain ones in either numbering, ROXIE's .output, and Poisson's harmonic analysis."""
+
+import re
+
+import numpy as np
+
+from crosscheck._arrays import Array
+from crosscheck._errors import InputError
+from crosscheck.formats._headings import Heading, unit_of
+from crosscheck.formats._samples import HarmonicTable, Request, missing_units
+from crosscheck.formats._table import NumericTable
+
+_NUMBER = r"([-+]?\d*[.,]?\d+\.?(?:[ed][-+]?\d+)?)"
+_ORDER = re.compile(r"n|order|harmonic|multipole|index")
+_PARTS = (re.compile(r"b_?\(?n\)?|normal.*|b"), re.compile(r"a_?\(?n\)?|skew.*|a"))
+
+
+def is_harmonic_table(headings: list[Heading]) -> bool:
+    names = [heading.name for heading in headings]
+    has_parts = any(part.fullmatch(name) for name in names for part in _PARTS)
+    return any(map(_ORDER.fullmatch, names)) and has_parts and not {"x", "r"} & {*names}
+
+
+def harmonic_table(table: NumericTable, headings: list[Heading], request: Request, name: str) -> HarmonicTable:
+    above = "\n".join(table.above)
+    orders = table.values[:, next(i for i, heading in enumerate(headings) if _ORDER.fullmatch(heading.name))]
+    values, orders = table.values[np.isfinite(orders)], orders[np.isfinite(orders)]
+    if (orders % 1).any() or not 0 <= orders.min() <= orders.max() < 1000 or len(set(orders)) < len(orders):
+        raise InputError(
+            f"{name}: the orders are not different whole numbers from 0 up.\nGive one row for each harmonic."
+        )
+    stated = (
+        "us"
+        if orders.min() == 0 or re.search(r"(?i)\b(us|american)[ -]+(conv|numb|nota)|convention\W+us\b", above)
+        else None
+    )
+    numbering = request.numbering or stated or "european"
+    if numbering == "european" and orders.min() == 0:
+        raise InputError(f"{name} has an order 0, which European numbering lacks.\nLeave out --numbering.")
+    # Where both are given, the absolute values say more.
+    found = [[i for i, heading in enumerate(headings) if part.fullmatch(heading.name)] for part in _PARTS]
+    chosen = [
+        max(columns, key=lambda i: (bool(headings[i].unit), headings[i].text[0].isupper()), default=None)
+        for columns in found
+    ]
+    parts = [np.full(len(orders), np.nan) if i is None else values[:, i] for i in chosen]
+    described = [headings[i] for i in chosen if i is not None]
+    said_units = any(re.search(r"unit|1e-0?4|10\^?-4", heading.text.lower()) for heading in described)
+    relative = said_units or (
+        not any(h.unit for h in described) and bool(np.isclose(np.abs(parts), 1e4, rtol=1e-9).any())
+    )
+    factors = [
+        1.0 if relative or i is None else request.factor("B", headings[i].unit or described[0].unit) for i in chosen
+    ]
+    if not (factors[0] and factors[1]):
+        raise InputError(f"{missing_units(name, False, True)} If they are relative, write bn [units] in the header.")
+    main = _quantity(r"main field|b_?main|b_?ref", above, "B", request, name) if relative else None
+    note = f"The orders were read in {'US' if numbering == 'us' else 'European'} numbering."
+    european = orders.astype(int) + (numbering == "us")
+    radius = _quantity(r"r_?ref|reference radius", above, "length", request, name)
+    return HarmonicTable(
+        "multipole table", european, parts[0] * factors[0], parts[1] * factors[1], relative, radius, main, (note,)
+    )
+
+
+def solver_listing(lines: list[str], request: Request, name: str) -> HarmonicTable | None:
+    """The last harmonic analysis in ROXIE's or Poisson's printed output."""
+    text = "\n".join(lines).lower()
+    if "relative multipoles" in text and (entries := re.findall(rf"\b([ab])\s*(\d+)\s*:\s*{_NUMBER}", text)):
+        count = text.count("normal relative multipoles")
+        values = {(letter, int(order)): _number(value) for letter, order, value in entries}
+        orders = sorted({order for _, order in values})
+        normal, skew = (np.array([values.get((letter, order), np.nan) for order in orders]) for letter in "ba")
+        radius, main = (
+            _quantity("reference radius", text, "length", request, name),
+            _quantity("main field", text, "B", request, name),
+        )
+        notes = (f"The last of its {count} harmonic analyses was read.",) * (count > 1)
+        return HarmonicTable("ROXIE output", np.array(orders), normal, skew, True, radius, main, notes)
+    if "n(an)/r" in text:
+        block = re.search(r"(?:^[ \t]*\d+(?:[ \t]+\S+){2,}[ \t]*$\s*)+", text[text.rindex("n(an)/r") :], re.MULTILINE)
+        rows = np.array(
+            re.findall(rf"^\s*(\d+)\s+{_NUMBER}\s+{_NUMBER}", block[0] if block else "", re.MULTILINE), float
+        ).reshape(-1, 3)
+        # Its expansion is of Bx − iBy = i Σ n (An + iBn)/r (z/r)^(n−1), in gauss and centimetres.
+        coefficients: Array = -rows[:, 1:] * (request.factor("B", unit_of("G")) or 1)
+        stated = re.findall(rf"normali[sz]ation radius[\s=:]*{_NUMBER}", text)
+        radius = _number(stated[-1]) * (request.factor("length", unit_of("cm")) or 1) if stated else None
+        return HarmonicTable(
+            "Poisson harmonics", rows[:, 0].astype(int), coefficients[:, 0], coefficients[:, 1], False, radius
+        )
+    return None
+
+
+def _quantity(label: str, text: str, kind: str, request: Request, name: str) -> float | None:
+    """From "r_ref = 17 mm" or "REFERENCE RADIUS (mm) ..... 17.0"."""
+    found = re.findall(
+        rf"(?i)(?:{label})[ \t]*(?:[(\[](\w+)[)\]])?(?:[ \t=:,;]|\.(?!\d)|(?<=\.)\.)*{_NUMBER}[ \t,;]*([a-zµ]*)", text
+    )
+    if not found:
+        return None
+    before, value, after = found[-1]
+    if not (factor := request.factor(kind, unit_of(before or after))):
+        raise missing_units(name, kind == "length", kind == "B")
+    return _number(value) * factor
+
+
+def _number(text: str) -> float:
+    return float(text.lower().replace(",", ".").replace("d", "e"))

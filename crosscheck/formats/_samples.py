@@ -1,0 +1,90 @@
+"""What another solver's file holds, in SI units."""
+
+from dataclasses import dataclass
+
+from crosscheck._arrays import Array
+from crosscheck._errors import InputError, suggestion
+from crosscheck._units import METRES, TESLAS
+from crosscheck.formats._headings import Unit, unit_of
+
+
+@dataclass(frozen=True)
+class FieldSamples:
+    """`values` by "A", "B1" and "B2" (x and y, or r and z) and "B" (the magnitude). `missing` rows were cut off."""
+
+    layout: str
+    points: Array
+    values: dict[str, Array]
+    notes: tuple[str, ...] = ()
+    missing: int = 0
+    is_mesh: bool = False
+
+
+@dataclass(frozen=True)
+class HarmonicTable:
+    """`normal` and `skew` by European order: in T, or if `relative` in units of `main_field`, where that is known."""
+
+    layout: str
+    orders: Array
+    normal: Array
+    skew: Array
+    relative: bool
+    r_ref: float | None
+    main_field: float | None = None
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Request:
+    """What the user has said about a file."""
+
+    axisymmetric: bool = False
+    columns: str | None = None
+    length_unit: str | None = None
+    field_unit: str | None = None
+    numbering: str | None = None
+
+    def __post_init__(self) -> None:
+        for flag, text, kinds, known in (
+            ("--length-unit", self.length_unit, ("length",), METRES),
+            ("--field-unit", self.field_unit, ("B", "A"), TESLAS),
+        ):
+            if text is not None and getattr(unit_of(text), "kind", None) not in kinds:
+                raise InputError(f"{flag} {text} is not known.\nChoose from: {', '.join(known)}.")
+        if self.numbering not in (None, "european", "us"):
+            raise InputError(
+                f"--numbering {self.numbering} is not known.\n{suggestion(self.numbering or '', ('european', 'us'))}"
+            )
+
+    def factor(self, kind: str, stated: Unit | None, length: Unit | None = None) -> float | None:
+        """To SI, for a "length", "B" or "A". A flag outranks the file; A may follow from B's unit and the length's."""
+        flagged = unit_of((self.length_unit if kind == "length" else self.field_unit) or "")
+        for unit in (flagged, stated):
+            if unit and unit.kind == kind:
+                return unit.factor
+        if kind == "A" and flagged and (metres := self.factor("length", length)):
+            # Solvers that work in tesla give A in T m whatever their length unit.
+            return 1.0 if flagged.name == "T" else flagged.factor * metres
+        return None
+
+
+def missing_units(name: str, length: bool, field: bool) -> InputError:
+    wanted = [
+        (what, flag)
+        for lacks, what, flag in ((length, "lengths", "--length-unit mm"), (field, "the field", "--field-unit T"))
+        if lacks
+    ]
+    return InputError(
+        f"{name} gives no unit for {' or '.join(what for what, _ in wanted)}.\n"
+        f"State {'them' if len(wanted) > 1 else 'it'}, as in {' '.join(flag for _, flag in wanted)}."
+    )
+
+
+def is_3d(name: str, reason: str) -> InputError:
+    return InputError(f"{name} is 3D: {reason}.\nExport one plane of a 2D model: x and y, or r and z.")
+
+
+def is_complex(name: str) -> InputError:
+    return InputError(
+        f"{name} holds complex values, so it is no magnetostatic solution.\nExport B from a static solve."
+    )

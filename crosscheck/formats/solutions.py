@@ -1,0 +1,58 @@
+"""Reads another solver's answer, whatever its layout."""
+
+from pathlib import Path
+
+import numpy as np
+
+from crosscheck._errors import InputError
+from crosscheck._files import require_file
+from crosscheck.formats._columns import in_plane, named_columns
+from crosscheck.formats._dialects import dialect_of, unlabelled
+from crosscheck.formats._harmonic_tables import harmonic_table, is_harmonic_table, solver_listing
+from crosscheck.formats._headings import headings_from, headings_of
+from crosscheck.formats._mesh_solutions import MESHIO_FORMATS, femm_solution, meshio_solution
+from crosscheck.formats._samples import FieldSamples, HarmonicTable, Request
+from crosscheck.formats._table import numeric_table, read_lines
+
+__all__ = ["FieldSamples", "HarmonicTable", "Request", "read_solution"]
+
+_LONGEST_LISTING = 200_000
+
+
+def read_solution(path: Path, request: Request) -> FieldSamples | HarmonicTable:
+    require_file(path)
+    if path.suffix.lower() in MESHIO_FORMATS:
+        return meshio_solution(path, request)
+    lines, name = read_lines(path), str(path)
+    if femm := femm_solution(lines, request, name):
+        return femm
+    if len(lines) < _LONGEST_LISTING and (listing := solver_listing(lines, request, name)):
+        return listing
+
+    dialect = dialect_of(lines, name)
+    table = numeric_table(lines, name, dialect.start)
+    del lines
+    values, layout, notes = table.values, dialect.name, list(dialect.notes)
+    if dialect.coordinates:
+        values = np.column_stack([dialect.coordinates(len(values)), values])
+    headings = dialect.headings or headings_of(table)
+    if request.columns:
+        # Renaming a column keeps the unit that the header gave it.
+        given = headings_from(request.columns)
+        stated = headings if headings and len(headings) == len(given) else given
+        headings = [
+            new if new.unit or new.stated else new.with_unit(old.unit) for new, old in zip(given, stated, strict=True)
+        ]
+    elif not headings and (guess := unlabelled(values)):
+        layout, headings = guess[0], headings_from(guess[1])
+        notes.append(f"With no header, the columns were read as {guess[1]}; --columns changes that.")
+    if not headings or len(headings) != values.shape[1]:
+        named = f"{len(headings)} are named" if headings else "no header names them"
+        raise InputError(
+            f"{name} has {values.shape[1]} columns, and {named}.\n"
+            "Name each with --columns, as in --columns x,y,Bx,By; a - skips one."
+        )
+    if is_harmonic_table(headings):
+        return harmonic_table(table, headings, request, name)
+    points, fields, more = in_plane(named_columns(values, headings, name), request, dialect.length_unit(values), name)
+    return FieldSamples(layout, points, fields, (*notes, *more), max((dialect.rows or 0) - len(values), 0))

@@ -1,0 +1,31 @@
+"""What is made from a solution while it is at hand, since a result does not keep it."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from crosscheck.case import Case, problem_of
+
+_MOST_VTU_TRIANGLES = 400_000
+
+
+@dataclass(frozen=True)
+class Attacher:
+    """Gives "maps", a list of plots, and "vtu", a file's bytes."""
+
+    maps: bool
+    vtu: bool = False
+
+    def __call__(self, case: Case, solution: Any) -> dict[str, Any]:
+        attached: dict[str, Any] = {}
+        if self.maps:
+            from crosscheck.report._maps import solution_plots
+
+            attached["maps"] = solution_plots(problem_of(case), solution)
+        if self.vtu:
+            from crosscheck.fem import lattice_of
+            from crosscheck.formats.vtu import vtu_bytes
+
+            cells = len(solution.meshed.media) * solution.meshed.symmetry.copies
+            lattice = lattice_of(solution, max(1, min(solution.space.order, int((_MOST_VTU_TRIANGLES / cells) ** 0.5))))
+            attached["vtu"] = vtu_bytes(lattice.points, lattice.triangles, lattice.values, lattice.media)
+        return attached

@@ -1,0 +1,302 @@
+"""Pictures of a magnet: its geometry and mesh, its field, and where a solution departs from the reference."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from matplotlib.collections import LineCollection, PathCollection
+from matplotlib.path import Path
+from matplotlib.ticker import MaxNLocator
+from matplotlib.tri import Triangulation
+
+from crosscheck._arrays import Array
+from crosscheck.analytic import PlanarField
+from crosscheck.analytic._solve import exact_field
+from crosscheck.case import Arc, Conductor, Curve, Line, Problem, Sector, Winding, closed_path, sector_path
+from crosscheck.compare._scales import point_floors
+from crosscheck.meshing import EDGES
+from crosscheck.report._canvas import COLOURS, Plot, canvas, decades, finished, label_decades
+
+_MOST_CELLS = 20_000
+_TRIANGLES = 12_000
+_SAMPLES = np.array([[1 / 3, 1 / 3], [0.15, 0.15], [0.7, 0.15], [0.15, 0.7], [0.45, 0.1], [0.1, 0.45], [0.45, 0.45]]).T
+_KEY = "Grey is iron. Current flows along +z or +φ where marked +, and back where marked −."
+
+
+class _View:
+    """The part of the plane that is shown, in a unit that suits its size."""
+
+    def __init__(self, problem: Problem, also: Array | None = None) -> None:
+        self.problem, magnet = problem, problem.magnet
+        self.magnet = magnet
+        points = np.append(problem.probes, [] if also is None else also)
+        if magnet.axisymmetric:
+            marks = np.append([z for ring in magnet.conductors for z in ring.corners()], 1j * magnet.interfaces)
+            marks = np.append(marks, points[np.abs(points - marks.mean()) < 5 * np.abs(marks - marks.mean()).max()])
+            half = 0.65 * max(marks.real.max(), np.ptp(marks.imag))
+            self.centre = complex(half, (marks.imag.min() + marks.imag.max()) / 2)
+        else:
+            half = max(magnet.size, *magnet.interfaces, problem.r_ref or 0)
+            radii = np.append(np.abs(points), problem.fringe_radius or 0)
+            half = max(
+                half * (1.12 if magnet.media[-1].is_air and magnet.interfaces.size else 1.45),
+                1.08 * radii[radii < 3 * half].max(initial=0),
+            )
+            self.centre = 0j
+        self.half = float(half)
+        self.unit, self.metres = ("m", 1.0) if half > 0.7 else ("mm", 1e-3) if half > 7e-4 else ("µm", 1e-6)
+
+    def pairs(self, points: Any) -> Array:
+        return np.stack([np.real(points), np.imag(points)], axis=-1) / self.metres
+
+    def axes(self, figure: Any, title: str) -> Any:
+        axes = figure.add_axes((0.15, 0.13, 0.68, 0.68 * 4 / 3.5))
+        (left, bottom), (right, top) = self.pairs(self.centre + self.half * np.array([-1 - 1j, 1 + 1j]))
+        across, along = "rz" if self.magnet.axisymmetric else "xy"
+        axes.set(
+            xlim=(left, right),
+            ylim=(bottom, top),
+            xlabel=f"{across}, {self.unit}",
+            ylabel=f"{along}, {self.unit}",
+            title=title,
+        )
+        for axis in (axes.xaxis, axes.yaxis):
+            axis.set_major_locator(MaxNLocator(4))
+        return axes
+
+    def colour_bar(self, figure: Any, mapped: Any) -> Any:
+        return figure.colorbar(mapped, figure.add_axes((0.845, 0.13, 0.025, 0.68 * 4 / 3.5))).ax.yaxis
+
+    def iron(self) -> list[list[Curve]]:
+        far = 3 * self.half + abs(self.centre)
+        layers = [medium for medium in self.magnet.media if not medium.is_air]
+        if not self.magnet.axisymmetric:
+            return [sector_path(medium.start, min(medium.end, far), 0, math.tau) for medium in layers]
+        spans = [(1j * max(medium.start, -far), 1j * min(medium.end, far)) for medium in layers]
+        return [closed_path((low, low + far, high + far, high)) for low, high in spans]
+
+    def outlines(self, axes: Any, colour: str, width: float) -> None:
+        curves = [
+            curve for outline in (*self.iron(), *(c.outline() for c in self.magnet.conductors)) for curve in outline
+        ]
+        axes.add_collection(
+            LineCollection([self.pairs(_traced(curve)) for curve in curves], colors=colour, linewidths=width),
+            autolim=False,
+        )
+
+    def fill(self, axes: Any, outlines: list[list[Curve]], colours: Any) -> None:
+        paths = [Path(self.pairs(_loop(outline))) for outline in outlines]
+        axes.add_collection(PathCollection(paths, facecolors=colours, edgecolors="none"), autolim=False)
+
+
+def geometry_plot(problem: Problem, solution: Any = None) -> Plot:
+    view = _View(problem)
+    with canvas() as figure:
+        axes = view.axes(figure, "Geometry and mesh" if solution else "Geometry")
+        _draw_geometry(view, axes)
+        if solution:
+            mesh = solution.meshed.mesh
+            corners = np.array([[0.0, 0], [1, 0], [0, 1]])[EDGES]
+            along = np.linspace(0, 1, 9 if mesh.curved.any() and len(mesh.cells) < 3000 else 3)[:, None]
+            reference = (corners[:, :1] + along * (corners[:, 1:] - corners[:, :1])).reshape(-1, 2).T
+            edges = mesh.map(np.arange(len(mesh.cells)), reference)[0].reshape(-1, len(along))
+            broken = view.pairs(np.column_stack([edges, np.full(len(edges), np.nan)]).ravel())
+            axes.plot(*broken.T, color="#3a3a3a", linewidth=0.35, scalex=False, scaley=False)
+        circles = [radius for radius in (problem.r_ref, problem.fringe_radius) if radius]
+        for radius in circles:
+            axes.plot(*view.pairs(_traced(Arc(0j, radius))).T, "--", color=COLOURS[2], scalex=False, scaley=False)
+        axes.plot(*view.pairs(problem.probes).T, "x", color="black", markeredgewidth=1.3, scalex=False, scaley=False)
+        caption = (
+            _KEY
+            + " Dashed circles are checked." * bool(circles)
+            + " × marks a checked point." * bool(problem.probes.size)
+        )
+        return finished(
+            figure,
+            caption + " Only the part that is meshed is solved." * bool(solution and solution.meshed.symmetry.mirrors),
+        )
+
+
+def solution_plots(problem: Problem, solution: Any) -> list[Plot]:
+    from crosscheck.fem import lattice_of
+
+    meshed, view = solution.meshed, _View(problem)
+    if len(meshed.media) > _MOST_CELLS:
+        return [
+            Plot(f"With {len(meshed.media):,} cells, the mesh is too fine to draw. {_KEY}", geometry_plot(problem).png)
+        ]
+    reach = np.abs(meshed.mesh.chords).max(axis=1)
+    cells = np.flatnonzero(np.abs(meshed.mesh.centres - view.centre) - reach < 1.5 * view.half)
+    divisions = int(np.clip(math.sqrt(_TRIANGLES / (len(cells) * meshed.symmetry.copies)), 1, 12))
+    lattice = lattice_of(solution, divisions, cells)
+    grid = Triangulation(lattice.points.real / view.metres, lattice.points.imag / view.metres, lattice.triangles)
+    return [
+        geometry_plot(problem, solution),
+        _field_plot(view, lattice, grid),
+        _departure_plot(view, solution, cells, lattice, grid),
+    ]
+
+
+def file_plot(problem: Problem, points: Mapping[str, list[float]], tolerance: float) -> Plot:
+    """Another solver's points, or a sample of them that holds the worst."""
+    places, deviations = np.array(points["x"]) + 1j * np.array(points["y"]), np.array(points["deviation"])
+    view, limits = _View(problem, places), {"vmin": math.log10(tolerance) - 4, "vmax": math.log10(tolerance) + 3}
+    with canvas() as figure:
+        axes = view.axes(figure, "Deviation at the file's points")
+        view.outlines(axes, "#777777", 0.6)
+        for chosen, marker in ((deviations <= tolerance, "o"), (deviations > tolerance, "X")):
+            shade = decades(deviations[chosen])
+            dots = axes.scatter(
+                *view.pairs(places[chosen]).T,
+                18,
+                shade,
+                marker,
+                cmap="magma_r",
+                edgecolors="black",
+                linewidths=0.3,
+                **limits,
+            )
+        label_decades(view.colour_bar(figure, dots))
+        return finished(figure, f"Circles are within the tolerance of {tolerance:g}, and crosses outside it.")
+
+
+def _draw_geometry(view: _View, axes: Any) -> None:
+    view.fill(axes, view.iron(), "#d4d4d4")
+    parts = [part for conductor in view.magnet.conductors for part in _lobes(conductor) if part.current]
+    bodies = [part for part in parts if part.area]
+    view.fill(
+        axes, [body.outline() for body in bodies], ["#f3a56eb0" if body.current > 0 else "#7db9e0b0" for body in bodies]
+    )
+    view.outlines(axes, "black", 0.7)
+    for sign, colour, marker in ((1, COLOURS[1], "+"), (-1, COLOURS[0], "_")):
+        chosen = [part for part in parts if part.current * sign > 0]
+        wires = view.pairs(np.array([part.position for part in chosen if isinstance(part, Line)], complex))
+        size = 7 if len(parts) < 40 else 3
+        axes.plot(
+            *wires.T, "o", color="white", markeredgecolor=colour, markersize=size, zorder=4, scalex=False, scaley=False
+        )
+        marks = view.pairs(np.array([_heart(part) for part in chosen], complex))
+        axes.plot(
+            *marks.T,
+            marker,
+            color="black",
+            markersize=0.75 * size,
+            markeredgewidth=size / 6,
+            zorder=5,
+            scalex=False,
+            scaley=False,
+        )
+
+
+def _lobes(conductor: Conductor) -> list[Conductor]:
+    """A winding as one sector for each sign of its current."""
+    if not isinstance(conductor, Winding):
+        return [conductor]
+    width, (inner, outer) = math.pi / conductor.order, conductor.radial_range
+    radii = (inner, outer) if outer > inner else (0.96 * outer, 1.04 * outer)
+    starts = conductor.phase + width * (np.arange(2 * conductor.order) - 0.5)
+    return [
+        Sector(conductor.label, conductor.current * (-1) ** k, *radii, start, width)
+        for k, start in enumerate(starts.tolist())
+    ]
+
+
+def _heart(conductor: Conductor) -> complex:
+    if isinstance(conductor, Sector):
+        return complex(sum(conductor.radial_range) / 2 * np.exp(1j * (conductor.angle + conductor.sweep / 2)))
+    return conductor.bounds[0]
+
+
+def _traced(curve: Curve) -> Array:
+    return curve.at(np.linspace(0, 1, 2 + math.ceil(20 * curve.sweep)))
+
+
+def _loop(outline: list[Curve]) -> Array:
+    """One closed path. An inner arc runs backwards, so that it cuts a hole."""
+    arcs = [_traced(curve) for curve in outline if isinstance(curve, Arc)]
+    if len(arcs) == 2:
+        return np.concatenate([arcs[0], arcs[1][::-1], arcs[0][:1]])
+    return np.concatenate([_traced(curve) for curve in outline])
+
+
+def _field_plot(view: _View, lattice: Any, grid: Triangulation) -> Plot:
+    offset = lattice.points - view.centre
+    seen = np.maximum(np.abs(offset.real), np.abs(offset.imag)) < view.half
+    magnitude = np.hypot(lattice.values[1], lattice.values[2])
+    # Ideal iron around a net current holds an endless field, which would leave no range for the rest.
+    seen &= magnitude < 1e12 * np.percentile(magnitude[seen], 5) + 1e6
+    flux = lattice.values[0] * (lattice.points.real if view.magnet.axisymmetric else 1)
+    with canvas() as figure:
+        axes = view.axes(figure, "|B| in T, and flux lines")
+        top = float(np.percentile(magnitude[seen], 99.5))
+        spans_decades = top > 30 * np.percentile(magnitude[seen], 40)
+        shade, limits = (
+            (decades(magnitude, 1e-300), (math.log10(top) - 4, math.log10(top)))
+            if spans_decades
+            else (magnitude, (0, top))
+        )
+        painted = axes.tripcolor(
+            grid, np.clip(shade, *limits), shading="gouraud", cmap="viridis", vmin=limits[0], vmax=limits[1]
+        )
+        if view.magnet.axisymmetric or not view.magnet.enclosed_currents.any():
+            levels = np.linspace(flux[seen].min(), flux[seen].max(), 18)[1:-1]
+        else:
+            levels = np.unique(np.percentile(flux[seen], np.linspace(2, 98, 17)))
+        if np.ptp(levels) > 0:
+            axes.tricontour(
+                grid,
+                np.clip(flux, levels[0] - np.ptp(levels), levels[-1] + np.ptp(levels)),
+                levels,
+                colors="white",
+                linewidths=0.55,
+                linestyles="solid",
+            )
+        view.outlines(axes, "black", 0.6)
+        scale = view.colour_bar(figure, painted)
+        if spans_decades:
+            label_decades(scale)
+        return finished(
+            figure,
+            "The finite-element field. White areas, if any, need no mesh: the boundary condition stands for them.",
+        )
+
+
+def _departure_plot(view: _View, solution: Any, cells: Array, lattice: Any, grid: Triangulation) -> Plot:
+    magnet, meshed = view.magnet, solution.meshed
+    exact = exact_field(magnet)
+    guide = exact or PlanarField(magnet)
+    budget = 500 if magnet.axisymmetric else 200_000 / (20 + len(magnet.conductors))
+    chosen = cells[:: math.ceil(len(cells) / budget / 3)]
+    samples = _SAMPLES[:, : 7 if 7 * len(chosen) <= budget else 4 if 4 * len(chosen) <= budget else 1]
+    places, values = solution.in_cells(chosen, samples)
+    true = np.array(guide.field(places.real, places.imag))
+    floors = point_floors(magnet, guide, places.ravel())[1] if not magnet.axisymmetric else 1e-3 * np.hypot(*true).max()
+    departure = np.hypot(*(values[1:] - true)).ravel() / np.maximum(np.hypot(*true).ravel(), floors)
+    discs = [region.cells for region in meshed.regions if isinstance(region.conductor, Line)]
+    departure[np.repeat(np.isin(chosen, np.concatenate([[], *discs])), samples.shape[1])] = np.nan
+
+    # Each small triangle takes the nearest sample: in its own cell, unless there are too many cells.
+    own = lattice.points[lattice.triangles[: len(lattice.triangles) // meshed.symmetry.copies]].mean(axis=1)
+    if len(chosen) == len(cells):
+        apart = np.abs(own.reshape(len(cells), -1, 1) - places[:, None])
+        nearest = (apart.argmin(axis=2) + samples.shape[1] * np.arange(len(cells))[:, None]).ravel()
+    else:
+        from scipy.spatial import cKDTree
+
+        nearest = cKDTree(view.pairs(places.ravel())).query(view.pairs(own))[1]
+    with canvas() as figure:
+        axes = view.axes(figure, "|B − exact| / |B|" if exact else "|B − linear iron's| / |B|")
+        shade = np.tile(decades(departure)[nearest], meshed.symmetry.copies)
+        painted = axes.tripcolor(
+            grid, facecolors=np.ma.masked_invalid(shade), cmap="magma_r", vmin=-12 if exact else -4, vmax=0, antialiased=False
+        )
+        view.outlines(axes, "#2a2a2a", 0.5)
+        label_decades(view.colour_bar(figure, painted))
+        if not exact:
+            return finished(figure, "There is no exact field. This is what saturation changes, and not an error.")
+        caption = (
+            "Where FEM departs from the reference. The mesh is fine only where the checks need it, so corners "
+            "may be darker."
+        )
+        return finished(figure, caption + " A line's disc is left white." * bool(discs))

@@ -1,0 +1,44 @@
+"""Files as another solver would write them, from a field in closed form: two leads in an ideal bore."""
+
+import numpy as np
+from support import case, layers, line
+
+LEAD, BORE = 0.04 + 0.01j, 0.07
+CASE = case(
+    layer=layers((BORE, np.inf, np.inf)),
+    line=[line(0.04, 0.01), line(-0.04, -0.01, -1000)],
+    multipoles={"r_ref": 0.017, "n_max": 6},
+)
+POINTS = np.append(0.017 * np.exp(2j * np.pi * (np.arange(40) + 0.3) / 40), [0.005j, 0.03 - 0.02j, -0.01 + 0.05j])
+
+
+def _wires(iron):
+    return [(sign * z, sign * 2e-4) for z in (LEAD, BORE**2 / LEAD.conjugate())[: 1 + iron] for sign in (1, -1)]
+
+
+def field(z=POINTS, iron=True):
+    """Bx + i By."""
+    return 1j * np.conj(sum(strength / (z - at) for at, strength in _wires(iron)))
+
+
+def potential(z=POINTS):
+    return -sum(strength * np.log(np.abs(z - at)) for at, strength in _wires(True))
+
+
+def multipoles(count=6, r_ref=0.017):
+    return -sum(strength / r_ref * (r_ref / at) ** np.arange(1, count + 1) for at, strength in _wires(True))
+
+
+def rows(*columns, separator=",", digits=12):
+    """A complex column is written as two."""
+    real = [part for c in np.broadcast_arrays(*columns) for part in ((c.real, c.imag) if np.iscomplexobj(c) else (c,))]
+    return "".join(separator.join(f"{value:.{digits}g}" for value in row) + "\n" for row in zip(*real, strict=True))
+
+
+def table(z=POINTS, b=None):
+    return "x [m],y [m],Bx [T],By [T]\n" + rows(z, field(z) if b is None else b)
+
+
+def saved(folder, text, name="answer.txt"):
+    (folder / name).write_bytes(text if isinstance(text, bytes) else text.encode())
+    return folder / name

@@ -1,0 +1,145 @@
+import numpy as np
+import pytest
+from support import case, layers, sector
+
+import crosscheck
+from crosscheck import InputError, estimate_convergence
+from crosscheck.fem import Solution
+from crosscheck.studies._rates import rate_of
+
+SIZES = 0.5 ** np.arange(5)
+SOME_DIPOLE = case(
+    layer=layers((0.09, 0.13, 300)),
+    sector=[sector(0.04, 0.065, 0, 67, current_density=3e8, poles=2)],
+    multipoles={"r_ref": 0.025},
+)
+
+
+def findings(name, vary="fem.mesh_size", levels=None, **fem):
+    source = crosscheck.load(name) if isinstance(name, str) else name
+    return crosscheck.converge(
+        source.with_overrides({f"fem.{key}": value for key, value in fem.items()}), vary, levels
+    )["convergence"]
+
+
+@pytest.mark.parametrize(
+    ("sizes", "values", "order", "extrapolated", "percent", "regime"),
+    [
+        # Celik et al., J. Fluids Eng. 130 (2008), Table 1, and NASA's spatial convergence example.
+        (np.array([18000, 8000, 4500]) ** -0.5, [6.063, 5.972, 5.863], 1.533969, 6.168496, 2.174987, "monotone"),
+        (np.array([18000, 4500, 980]) ** -0.5, [10.7880, 10.7250, 10.6050], 0.751901, 10.880104, 1.067204, "monotone"),
+        (np.array([18000, 4500, 980]) ** -0.5, [6.0042, 5.9624, 6.0909], 1.507692, 6.026874, 0.472038, "oscillating"),
+        ([4, 2, 1], [0.96178, 0.96854, 0.97050], 1.786170, 0.971300, 0.103083, "monotone"),
+    ],
+)
+def test_published_vectors(sizes, values, order, extrapolated, percent, regime):
+    estimate = estimate_convergence(sizes, values)
+    assert (estimate.order, estimate.extrapolated, 100 * estimate.gci) == pytest.approx(
+        (order, extrapolated, percent), abs=1e-6
+    )
+    assert estimate.regime == regime
+
+
+@pytest.mark.parametrize(
+    ("values", "regime"),
+    [
+        ([1, 1, 1, 1, 1], "round-off"),
+        (1 / SIZES, "diverging"),
+        (np.log(SIZES), "diverging"),
+        ([9, 8, 1.16, 1.04, 1.01], "pre-asymptotic"),
+    ],
+)
+def test_the_estimator_claims_no_more_than_the_values_show(values, regime):
+    assert estimate_convergence(SIZES, values).regime == regime
+
+
+@pytest.mark.parametrize(
+    ("sizes", "values"),
+    [([1, 2], [1, 2]), ([1, 1, 2], [1, 2, 3]), ([1, 2, -4], [1, 2, 3]), ([1, 2, 4], [1, np.nan, 3])],
+)
+def test_the_estimator_refuses_what_cannot_give_an_order(sizes, values):
+    with pytest.raises(InputError):
+        estimate_convergence(sizes, values)
+
+
+@pytest.mark.parametrize(
+    ("errors", "regime", "verdict"),
+    [
+        (SIZES**4, "asymptotic", "pass"),
+        (SIZES**3, "wrong-order", "fail"),
+        (SIZES**8 + 1e-4, "plateau", "fail"),
+        (SIZES**4 * [1, -1, 1, -1, 1], "oscillating", "unchecked"),
+        ([1, 0.8, 0.5, 0.15, 0.02], "pre-asymptotic", "unchecked"),
+        ([1e-9, 6e-11, 4e-12, 3e-13, 5e-13], "round-off", "pass"),
+    ],
+)
+def test_regimes_when_order_4_is_expected(errors, regime, verdict):
+    rate = rate_of(SIZES, np.array(errors), 4)
+    assert (rate.regime, rate.verdict) == (regime, verdict)
+
+
+@pytest.mark.parametrize(
+    ("order", "geometry", "expected"), [(1, "exact", 2), (2, "exact", 4), (3, "exact", 6), (2, "straight", 2)]
+)
+def test_a_sector_dipole_shows_the_order_of_theory(order, geometry, expected):
+    found = findings(SOME_DIPOLE, order=order, geometry=geometry)
+    assert (found["expected_order"], found["verdict"]) == (expected, "pass")
+    assert found["observed_order"] == pytest.approx(expected, abs=0.4)
+    main = found["quantities"][0]
+    assert (main["quantity"], main["covered"]) == ("B1", True)
+    assert main["errors"][-1] < main["gci"] < 3 * main["errors"][-1]
+
+
+@pytest.mark.parametrize("order", [1, 2, 3])
+def test_the_axisymmetric_solver_shows_its_orders(order):
+    found = findings("toroid", order=order)
+    assert (found["expected_order"], found["verdict"]) == (order, "pass")
+    assert found["observed_order"] == pytest.approx(order, abs=0.4)
+    assert found["families"][1]["observed_order"] > order + 1 - 0.4
+
+
+def test_a_planted_wrong_rate_is_failed(monkeypatch, cli):
+    honest = Solution.multipoles
+    monkeypatch.setattr(
+        Solution, "multipoles", lambda self, *given: honest(self, *given) * (1 + 1 / len(self.meshed.media))
+    )
+    outcome = cli("converge", "sector-dipole", "--set", "fem.order=2", "--levels", 4, "--json")
+    assert (outcome.status, outcome.json["convergence"]["verdict"], len(outcome.json["cases"])) == (1, "fail", 4)
+    assert outcome.json["convergence"]["observed_order"] == pytest.approx(2, abs=0.1)
+
+
+def test_a_plateau_names_its_cause():
+    edges = findings("sector-dipole", "fem.order", 5, geometry="straight")
+    wall = findings("line-in-air", levels=3, order=4, outer="dirichlet")
+    assert [(found["regime"], found["cause"]) for found in (edges, wall)] == [
+        ("plateau", "faceted-geometry"),
+        ("plateau", "outer-boundary"),
+    ]
+    assert "straight edges" in edges["text"]
+
+
+def test_the_round_off_floor_is_no_failure():
+    found = findings("schwerg-fig5", levels=3)
+    assert (found["regime"], found["verdict"]) == ("round-off", "pass")
+
+
+@pytest.mark.parametrize(
+    ("name", "outer", "expected"),
+    [("line-in-air", "dirichlet", 2), ("line-in-air", "robin", 4), ("helmholtz-coils", "dirichlet", 3)],
+)
+def test_the_outer_radius_shows_the_order_of_its_condition(name, outer, expected):
+    found = findings(name, "fem.outer_radius", 3, outer=outer)
+    assert (found["expected_order"], found["verdict"]) == (expected, "pass")
+
+
+def test_a_users_own_table(cli, tmp_path):
+    (tmp_path / "mine.csv").write_text("cells;B1 [T]\n4500;5,8630\n8000;5,9720\n18000;6,0630\n")
+    outcome = cli("converge", "mine.csv", "--json")
+    assert (outcome.status, outcome.json["verdict"]) == (0, "unchecked")
+    assert outcome.json["convergence"]["observed_order"] == pytest.approx(1.533969)
+    assert "6.168495" in cli("converge", "mine.csv").out
+
+
+@pytest.mark.parametrize("arguments", [["--levels", 2], ["--levels", 9], ["--vary", "layer.0.mu_r"]])
+def test_bad_studies_are_refused_at_once(cli, arguments):
+    assert cli("converge", "sector-dipole", *arguments).status == 2

@@ -1,0 +1,103 @@
+import json
+import tomllib
+from xml.etree import ElementTree
+
+import pytest
+from support import ROOT, solved
+
+import crosscheck
+
+GUARDED = ("run", "line-in-air", "toroid", "--json", "--baseline", "base.json")
+
+
+def test_tune_prints_a_table_that_meets_the_tolerance_and_beats_the_defaults(cli):
+    outcome = cli("tune", "sector-dipole", "--tolerance", "0.1units")
+    settings = tomllib.loads(outcome.out[outcome.out.index("[fem]") :].partition("\n\n")[0])["fem"]
+    tuned = solved("sector-dipole", **settings)
+    assert max(check.deviation for check in tuned.checks) <= 1e-5
+    assert tuned.fem["dofs"] < solved("sector-dipole").fem["dofs"] / 4
+
+
+def test_tune_keeps_what_the_user_fixed():
+    study = crosscheck.tune(crosscheck.load("sector-dipole", {"fem.order": 2, "fem.geometry": "quadratic"}), 1e-5)
+    assert (study["settings"]["order"], study["settings"]["geometry"], study.passed) == (2, "quadratic", True)
+    assert all(trial["deviation"] > 1e-5 for trial in study["tuning"]["trials"][:-1])
+
+
+def test_tune_fails_where_a_fixed_setting_forbids_the_tolerance(cli):
+    outcome = cli(
+        "tune", "line-in-air", "--tolerance", 1e-6, "--set", "fem.outer=dirichlet", "--set", "fem.order=6", "--json"
+    )
+    assert (outcome.status, outcome.json["settings"]) == (1, None)
+    assert "dirichlet" in outcome.case["message"]
+
+
+def test_a_missing_baseline_is_an_error_and_only_the_flag_writes_one(cli, tmp_path):
+    assert (cli(*GUARDED).status, list(tmp_path.iterdir())) == (2, [])
+    assert cli(*GUARDED, "--update-baseline").status == 0
+    assert cli(*GUARDED).json["baseline"]["verdict"] == "pass"
+
+
+def test_growth_inside_the_tolerance_fails_and_shows_what_changed(cli, tmp_path):
+    cli(*GUARDED, "--update-baseline")
+    saved = (tmp_path / "base.json").read_text().replace('"gmsh": "', '"gmsh": "0.')
+    (tmp_path / "base.json").write_text(saved)
+    outcome = cli(*GUARDED, "--set", "fem.order=8", "--junit", "junit.xml")
+    assert (outcome.status, [case["verdict"] for case in outcome.json["cases"]]) == (1, ["pass", "pass"])
+    changes = {change["key"]: (change["before"], change["after"]) for change in outcome.json["baseline"]["changes"]}
+    assert (changes["fem.order"], changes["gmsh"][0][:2]) == ((10, 8), "0.")
+    assert (
+        ElementTree.parse(tmp_path / "junit.xml").find("testsuite").attrib.items()
+        >= {"tests": "3", "failures": "1"}.items()
+    )
+    assert (tmp_path / "base.json").read_text() == saved
+    assert cli(*GUARDED, "--set", "fem.order=8", "--baseline-factor", 1e6).status == 0
+    assert "fem.order" in cli("run", "line-in-air", "toroid", "--baseline", "base.json", "--set", "fem.order=8").out
+
+
+def test_growth_below_the_round_off_floor_is_none():
+    before, after = (crosscheck.run_all(["schwerg-fig11"], overrides={"fem.order": order}) for order in (12, 9))
+    assert 2 * before.results[0].worst.deviation < after.results[0].worst.deviation < 1e-11
+    assert crosscheck.check_baseline(after, before).passed
+
+
+def test_a_case_or_check_that_has_gone_fails(cli):
+    cli(*GUARDED, "--update-baseline")
+    outcome = cli("run", "line-in-air", "--set", "multipoles.n_max=7", "--json", "--baseline", "base.json")
+    gone = {
+        (item["case"], item["quantity"]) for item in outcome.json["baseline"]["regressions"] if "gone" in item["text"]
+    }
+    assert outcome.status == 1
+    assert gone == {("toroid", None)} | {("line-in-air", f"{letter}8") for letter in "BAba"}
+
+
+@pytest.mark.parametrize(
+    "text", ["title = 'my case'", "{}", '{"format": 2, "cases": []}', '{"format": 1, "cases": [3]}']
+)
+def test_what_is_no_baseline_is_neither_used_nor_overwritten(cli, tmp_path, text):
+    (tmp_path / "base.json").write_text(text)
+    assert cli(*GUARDED).status == cli(*GUARDED, "--update-baseline").status == 2
+    assert (tmp_path / "base.json").read_text() == text
+
+
+def test_a_run_with_an_error_does_not_replace_the_baseline(cli, tmp_path):
+    assert cli(*GUARDED, "nothing.toml", "--update-baseline").status == 2
+    assert not (tmp_path / "base.json").exists()
+
+
+def test_the_frozen_meshes_keep_to_our_baseline():
+    saved = crosscheck.Study.load(ROOT / "reports/baseline.json")
+    study = crosscheck.check_baseline(crosscheck.run_all([ROOT / "meshes"]), saved)
+    assert all(result.passed for result in study.results)
+    assert {item["case"] for item in study["baseline"]["regressions"]} == crosscheck.built_in_cases().keys()
+
+
+def test_a_result_of_format_1_opens_whole_and_runs_again():
+    path = ROOT / "tests/data/result-format-1.json"
+    study = crosscheck.Study.load(path)
+    assert study.to_dict() == json.loads(path.read_text("utf-8"))
+    for saved in study.results:
+        again = crosscheck.run(crosscheck.Case(saved.input))
+        assert [check.reference for check in again.checks] == pytest.approx(
+            [check.reference for check in saved.checks], abs=1e-10
+        )

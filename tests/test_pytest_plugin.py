@@ -1,0 +1,61 @@
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from support import MU0, ROOT
+
+from crosscheck.testing import assert_agrees, assert_converges
+
+
+def test_case_files_are_collected_only_on_request(pytester):
+    good = (ROOT / "cases/line-in-air.toml").read_text()
+    pytester.makefile(
+        ".toml", good=good, coarse=good + "[fem]\norder = 1\n", broken="[[line]]\nx = 1", pyproject="[project]"
+    )
+    assert pytester.runpytest_subprocess().ret == pytest.ExitCode.NO_TESTS_COLLECTED
+    outcome = pytester.runpytest_subprocess("--crosscheck", ".")
+    outcome.assert_outcomes(passed=1, failed=2)
+    outcome.stdout.fnmatch_lines(
+        ["*line.0.current is missing*", "*Multipoles at r_ref = 20 mm*", "*Try a higher fem.order*"]
+    )
+
+
+def test_the_plugin_imports_nothing_heavy():
+    code = (
+        "import pytest, sys; before = set(sys.modules); import crosscheck.pytest_plugin; "
+        "print(*set(sys.modules) - before)"
+    )
+    assert {
+        name.split(".")[0] for name in subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    } == {"crosscheck"}
+
+
+def biot_savart(points, current=1000):
+    offset = points - [0.05, 0]
+    return MU0 * current / (2 * np.pi) * offset[:, ::-1] * [-1, 1] / (offset**2).sum(axis=1, keepdims=True)
+
+
+def test_assert_agrees_on_a_case():
+    assert assert_agrees("line-in-air", overrides={"fem.order": 4}, tolerance=1e-2).passed
+    with pytest.raises(AssertionError, match=r"(?s)Multipoles at r_ref.*fail"):
+        assert_agrees("line-in-air", overrides={"fem.order": 4})
+
+
+def test_assert_agrees_on_a_users_solver():
+    assert assert_agrees("line-in-air", biot_savart, tolerance=1e-9)["By[0]"].verdict == "pass"
+    with pytest.raises(AssertionError, match=r"0\.5 times the reference"):
+        assert_agrees("line-in-air", lambda points: biot_savart(points, 500))
+    with pytest.raises(AssertionError, match="no finite B"):
+        assert_agrees("line-in-air", lambda points: np.where(points[:, :1] > 0.06, np.nan, biot_savart(points)))
+
+
+def test_assert_converges_rejects_a_wrong_rate():
+    sizes = np.array([0.4, 0.2, 0.1])
+    assert_converges(sizes=sizes, errors=3 * sizes**2, order=2)
+    for errors in (sizes, sizes**3, sizes * 0):
+        with pytest.raises(AssertionError, match=r"size +error +order"):
+            assert_converges(sizes=sizes, errors=errors, order=2)
+    assert assert_converges("schwerg-fig5", overrides={"fem.order": 1}, order=2).passed
+    with pytest.raises(AssertionError, match="Expected order 4"):
+        assert_converges("schwerg-fig5", overrides={"fem.order": 1}, order=4)
