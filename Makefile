@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: validate test lint regression baseline
+.PHONY: validate test lint regression baseline bench report
 
 validate: $(READY)
 	$(BIN)/crosscheck run
@@ -21,8 +21,17 @@ regression: $(READY)
 baseline: $(READY)
 	$(BIN)/crosscheck run cases meshes --jobs 2 --baseline reports/baseline.json --update-baseline
 
+bench: $(READY)
+	$(BIN)/pip install --quiet --editable ".[bench]"
+	$(BIN)/python -m compileall -q crosscheck
+	$(BIN)/python tests/benchmarks
+
+report: $(READY)
+	$(BIN)/python reports/regenerate.py
+
 $(READY): pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --editable ".[dev]"
+	$(BIN)/python -m compileall -q crosscheck
 	@$(BIN)/python -c "import gmsh" 2>/dev/null || sh .ci/gmsh-libraries
 	touch $@

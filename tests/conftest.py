@@ -7,7 +7,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 import pytest
 from hypothesis import settings
 
-from crosscheck.cli import main
+from crosscheck.cli import invoke
 
 pytest_plugins = ["pytester"]
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
@@ -39,12 +39,12 @@ def cli(capsys, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("CROSSCHECK_DEBUG", "")
 
-    def invoke(*arguments):
+    def command(*arguments):
         capsys.readouterr()
         with pytest.raises(SystemExit) as stop:
-            main([str(argument) for argument in arguments])
+            invoke([str(argument) for argument in arguments])
         outcome = Outcome(stop.value.code, *capsys.readouterr())
         assert "crosscheck stopped on" not in outcome.err, outcome.err
         return outcome
 
-    return invoke
+    return command

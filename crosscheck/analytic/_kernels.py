@@ -89,25 +89,28 @@ class _Polygon:
         return result
 
 
-class _Sector:
-    def __init__(self, sector: Sector) -> None:
-        self.sector, self.density = sector, sector.current / sector.area
+class _Sectors:
+    def __init__(self, sectors: Sequence[Sector]) -> None:
+        self.table = np.array([(s.r_inner, s.r_outer, s.angle, s.sweep, s.current / s.area) for s in sectors])
 
     def moments(self, count: int, radius: float, sign: int) -> Array:
-        sector, n = self.sector, sign * np.arange(1, count + 1)
-        if sector.sweep >= TURN:
-            return np.zeros(count, complex)
-        angular = 2 * np.sin(n * sector.sweep / 2) / n * np.exp(1j * n * (sector.angle + sector.sweep / 2))
-        return self.density * angular * _radial_integral(sector.r_inner, sector.r_outer, radius, n)
+        n, total = sign * np.arange(1, count + 1), np.zeros(count, complex)
+        partial = self.table[self.table[:, 3] < TURN]
+        for part in chunks(len(partial), count):
+            inner, outer, angle, sweep, density = partial[part].T[..., None]
+            angular = 2 * np.sin(n * sweep / 2) / n * np.exp(1j * n * (angle + sweep / 2))
+            total += (density * angular * _radial_integral(inner, outer, radius, n)).sum(axis=0)
+        return total
 
     def evaluate(self, z: Array, field: bool) -> Array:
-        inner, outer, angle, sweep = (*self.sector.radial_range, self.sector.angle, self.sector.sweep)
-        first, last = np.exp(1j * angle), np.exp(1j * (angle + sweep))
-        total = _side(inner * first, outer * first, z, field) + _side(outer * last, inner * last, z, field)
-        total += _arc(outer, angle, sweep, z, field)
-        if inner:
-            total -= _arc(inner, angle, sweep, z, field)
-        return self.density * total
+        total = np.zeros(z.shape, complex if field else float)
+        for inner, outer, angle, sweep, density in self.table.tolist():
+            first, last = np.exp(1j * angle), np.exp(1j * (angle + sweep))
+            sides = _side(inner * first, outer * first, z, field) + _side(outer * last, inner * last, z, field)
+            total += density * (sides + _arc(outer, angle, sweep, z, field))
+            if inner:
+                total -= density * _arc(inner, angle, sweep, z, field)
+        return total
 
 
 class _Winding:
@@ -143,18 +146,16 @@ class _Winding:
         return np.asarray(self.winding.r_inner / radius) ** power
 
 
-_KERNELS: dict[type, Callable[[Any], Kernel]] = {
-    Disc: _Disc,
-    Polygon: _Polygon,
-    Sector: _Sector,
-    Winding: _Winding,
-}
+_KERNELS: dict[type, Callable[[Any], Kernel]] = {Disc: _Disc, Polygon: _Polygon, Winding: _Winding}
+_BATCHED_KERNELS: dict[type, Callable[[Any], Kernel]] = {Line: _Lines, Sector: _Sectors}
 
 
 def kernels_of(conductors: Sequence[Conductor]) -> list[Kernel]:
-    lines = [conductor for conductor in conductors if isinstance(conductor, Line)]
-    others = [_KERNELS[type(conductor)](conductor) for conductor in conductors if type(conductor) is not Line]
-    return [_Lines(lines), *others] if lines else others
+    by_kind: dict[type, list[Conductor]] = {}
+    for conductor in conductors:
+        by_kind.setdefault(type(conductor), []).append(conductor)
+    batched = [kernel(by_kind.pop(kind)) for kind, kernel in _BATCHED_KERNELS.items() if kind in by_kind]
+    return batched + [_KERNELS[kind](conductor) for kind, group in by_kind.items() for conductor in group]
 
 
 def _radial_integral(low: Any, high: Any, radius: Any, power: Any) -> Array:

@@ -55,7 +55,9 @@ class Arc:
         return self.radius * self.sweep
 
     def at(self, fraction: Any) -> Any:
-        return self.centre + self.radius * math.e ** (1j * (self.angle + fraction * self.sweep))
+        angle = self.angle + fraction * self.sweep
+        turn = cmath.rect(1, angle) if isinstance(angle, float) else np.exp(1j * angle)
+        return self.centre + self.radius * turn
 
     def fraction(self, points: Any) -> Any:
         """How far along the foot of each point lies: between 0 and 1 if it is on the arc."""

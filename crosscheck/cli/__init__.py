@@ -1,5 +1,6 @@
 """The `crosscheck` command. Each command imports what it needs when it runs, so that `--help` is instant."""
 
+import gc
 import os
 import signal
 import sys
@@ -10,6 +11,7 @@ import typer
 import crosscheck
 from crosscheck._errors import CrosscheckError, unexpected
 from crosscheck.cli import _cases, _exchange, _studies
+from crosscheck.cli._process import tune_process
 from crosscheck.cli._terminal import complain
 
 _EXIT_STATUSES = "Exit status: 0 nothing failed, 1 a check failed, 2 bad input, 3 the solver could not finish."
@@ -49,10 +51,16 @@ def _root(
     """Check finite-element magnet results against exact solutions."""
 
 
-def main(arguments: list[str] | None = None) -> None:
-    arguments = sys.argv[1:] if arguments is None else arguments
-    # The matrices are small, and BLAS threads only slow them; --jobs is the way to use more cores.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+def main() -> None:
+    tune_process()
+    try:
+        invoke(sys.argv[1:])
+    finally:
+        gc.freeze()  # spares the last collection, over everything that was imported
+
+
+def invoke(arguments: list[str]) -> None:
+    """Runs one command, and raises `SystemExit` with its status."""
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")

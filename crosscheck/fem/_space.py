@@ -46,6 +46,13 @@ class Space:
         """The number of each cell's edges."""
         return self._topology.t2f.T
 
+    @property
+    def neighbours(self) -> Array:
+        """The two cells of each inner edge, as two rows."""
+        order = np.argsort(self.facets.ravel())
+        shared = np.flatnonzero(np.diff(self.facets.ravel()[order]) == 0)
+        return np.stack([order[shared], order[shared + 1]]) // 3
+
     def basis(self) -> Basis:
         """The same space as plain scikit-fem has it."""
         mapping = CurvedMapping(self.mesh)

@@ -1,16 +1,14 @@
 """The global system on the cells' rims, and its solution."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import csc_array
-from scipy.sparse.linalg import splu
 
 from crosscheck._arrays import Array
 from crosscheck._errors import SolverError
 from crosscheck.case import Magnet
 from crosscheck.fem._boundary import Conditions
+from crosscheck.fem._dissection import Dissection
 from crosscheck.fem._space import Space
 from crosscheck.meshing import Meshed
 
@@ -48,22 +46,22 @@ class System:
         floats = not (magnet.axisymmetric or meshed.symmetry.fixes_potential)
         layers = [i for i, medium in enumerate(magnet.media) if floats and i and medium.mu_r > 100]
         self._islands = [_island(meshed, layer) for layer in layers if (meshed.media == layer).any()]
-        self._free = np.ones(space.rim_size, bool)
-        self._free[conditions.fixed] = False
-        self._free[[island.vertex for island in self._islands]] = False
+        free = np.ones(space.rim_size, bool)
+        free[conditions.fixed] = False
+        free[[island.vertex for island in self._islands]] = False
+        self._dissection = Dissection(space.rim_dofs, meshed.mesh.centres, space.neighbours, free, conditions.dofs)
 
     def solve(self, matrices: Array, loads: Array) -> Rims:
-        dofs, free = self._space.rim_dofs, self._free
+        dofs = self._space.rim_dofs
         total = self._gather(dofs, loads)
         if self.conditions.outflow is not None:
             total -= _net(loads) * self.conditions.outflow
         pulls = [matrices[i.shore, :, :3] @ i.heights[..., None] for i in self._islands]
         borders = [self._gather(dofs[i.shore], pull) for i, pull in zip(self._islands, pulls, strict=True)]
-        right = np.column_stack([total, *borders])[free]
-        solved = self._factorised(matrices)(right)
+        right = np.column_stack([total, *borders])
+        solved = self._dissection.solve(matrices, self.conditions.matrix, right)
         levels = self._island_levels(loads, pulls, right, solved)
-        values = np.zeros(len(free))
-        values[free] = solved[:, 0] - solved[:, 1:] @ levels
+        values = solved[:, 0] - solved[:, 1:] @ levels
         rims = Rims(values[dofs], np.zeros(len(dofs)), values[self.conditions.dofs])
         for island, level in zip(self._islands, levels, strict=True):
             rims.cells[island.shore, :3] += level * island.heights
@@ -86,29 +84,6 @@ class System:
         scale = stiffness**-0.5
         schur = (np.diag(stiffness) - coupled[:, 1:]) * np.outer(scale, scale)
         return scale * np.linalg.solve(schur, scale * (drive - coupled[:, 0]))
-
-    def _factorised(self, matrices: Array) -> Callable[[Array], Array]:
-        number = np.where(self._free, self._free.cumsum() - 1, -1).astype(np.int32)
-        size = int(self._free.sum())
-        if not size:
-            return lambda right: right
-        entries = [
-            _entries(number[self._space.rim_dofs], matrices),
-            _entries(number[self.conditions.dofs][None], self.conditions.matrix[None]),
-        ]
-        rows, columns, values = (np.concatenate(part) for part in zip(*entries, strict=True))
-        matrix = csc_array((values, (rows, columns)), shape=(size, size))
-        del entries, rows, columns, values
-        try:
-            return splu(matrix, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}).solve
-        except RuntimeError as error:
-            raise SolverError(f"the sparse solver failed: {error}.\nTry another fem.mesh_size.") from None
-
-
-def _entries(numbers: Array, matrices: Array) -> tuple[Array, Array, Array]:
-    rows, columns = np.broadcast_arrays(numbers[:, :, None], numbers[:, None, :])
-    kept = (rows >= 0) & (columns >= 0)
-    return rows[kept], columns[kept], matrices[kept]
 
 
 def _net(loads: Array) -> float:

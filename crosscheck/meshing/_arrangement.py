@@ -28,12 +28,15 @@ class Piece:
 def pieces_of(curves: list[Curve], vertices: Array, length: float) -> list[Piece]:
     """In the order of the curves; where curves coincide, each has its piece. `vertices` cut them too."""
     cuts: list[list[float]] = [[] for _ in curves]
+    ends = [(curve.start, curve.end) if curve.sweep < TURN else () for curve in curves]
     for i, j in _close_pairs(curves, length):
         first, second = curves[i], curves[j]
-        for point in (*_ends(first), *_ends(second), *_crossings(first, second, length)):
+        for point in _crossings(first, second, length):
             if (a := _place(first, point, length)) is not None and (b := _place(second, point, length)) is not None:
                 cuts[i].append(a)
                 cuts[j].append(b)
+        for index, points in ((i, ends[j]), (j, ends[i])):
+            cuts[index] += [cut for point in points if (cut := _place(curves[index], point, length)) is not None]
     pieces = []
     for index, curve in enumerate(curves):
         on_curve = (_place(curve, vertex, length) for vertex in vertices.tolist())
@@ -53,10 +56,6 @@ def merged(points: Array, length: float) -> tuple[Array, Array]:
     return ordered[fresh], index
 
 
-def _ends(curve: Curve) -> tuple[complex, ...]:
-    return (curve.start, curve.end) if curve.sweep < TURN else ()
-
-
 def _close_pairs(curves: list[Curve], length: float) -> list[tuple[int, int]]:
     middles = np.array([curve.at(0.5) for curve in curves])
     reach = np.array([curve.length for curve in curves]) * 0.5001 + _TOLERANCE * length
@@ -70,8 +69,12 @@ def _close_pairs(curves: list[Curve], length: float) -> list[tuple[int, int]]:
 
 def _place(curve: Curve, point: complex, length: float) -> float | None:
     """How far along the curve the point is, if it is on it."""
-    fraction = min(max(curve.fraction(point), 0.0), 1.0)
-    return fraction if abs(curve.at(fraction) - point) <= _TOLERANCE * (length + abs(point)) else None
+    tolerance = _TOLERANCE * (length + abs(point))
+    if isinstance(curve, Arc) and abs(abs(point - curve.centre) - curve.radius) > tolerance:
+        return None
+    fraction = curve.fraction(point)
+    fraction = 0.0 if fraction < 0 else 1.0 if fraction > 1 else fraction
+    return fraction if abs(curve.at(fraction) - point) <= tolerance else None
 
 
 def _stations(curve: Curve, cuts: list[float], vertices: list[float], length: float) -> list[float]:

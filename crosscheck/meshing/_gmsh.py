@@ -17,6 +17,7 @@ _LINE, _TRIANGLE = 1, 2
 # Delaunay (5) obeys steep sizes; the frontal default leaves whole regions unfilled.
 _OPTIONS = {
     "General.Terminal": 0,
+    "Geometry.AutoCoherence": 0,
     "Mesh.Smoothing": 0,
     "Mesh.RandomFactor": 1e-14,
     "Mesh.Renumber": 0,

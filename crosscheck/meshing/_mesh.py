@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -94,8 +94,10 @@ class Mesh:
             along_eta,
         )
         if (curved := self.curved[cells]).any():
-            bends = self._bends(cells[curved])
-            result[:, curved] += bends.reshape(len(bends), -1) @ _bend_shapes(reference, bends.shape[2])
+            bends = self._bends[self._curved_index[cells[curved]]]
+            shapes = _shared_bend_shapes(reference.tobytes(), bends.shape[2])
+            moves = np.concatenate([bends.real, bends.imag]).reshape(2 * len(bends), -1) @ shapes
+            result[:, curved] += moves[:, : len(bends)] + 1j * moves[:, len(bends) :]
         return result
 
     def map_each(self, cells: Array, reference: Array) -> Array:
@@ -105,17 +107,24 @@ class Mesh:
             [self.corners[cells, 0] + along_xi * reference[0] + along_eta * reference[1], along_xi, along_eta]
         )
         if (curved := self.curved[cells]).any():
-            bends = self._bends(cells[curved])
+            bends = self._bends[self._curved_index[cells[curved]]]
             shapes = _bend_shapes(reference[:, curved], bends.shape[2])
             result[:, curved] += np.einsum("ck,dkc->dc", bends.reshape(len(bends), -1), shapes)
         return result
 
-    def _bends(self, cells: Array) -> Array:
-        """Transfinite blending: edge (i, j) moves the cell by λi λj Σ c_k (λj − λi)^k. These are the c_k."""
+    @cached_property
+    def _curved_index(self) -> Array:
+        return self.curved.cumsum() - 1
+
+    @cached_property
+    def _bends(self) -> Array:
+        """Transfinite blending: edge (i, j) moves the cell by λi λj Σ c_k (λj − λi)^k. These are the c_k
+        of each curved cell."""
+        cells = self.curved
         if self.geometry == "quadratic":
             return 4 * self.bulges[cells, :, None]
         half_angle = self._half_angles(cells)
-        terms = half_angle[..., None] ** np.arange(1, len(_ARC_SERIES) + 1) @ _ARC_SERIES
+        terms = np.repeat(half_angle[..., None], len(_ARC_SERIES), axis=2).cumprod(axis=2) @ _ARC_SERIES
         return terms * (self.chords[cells] / 2 / np.sinc(half_angle / np.pi))[..., None]
 
     def _half_angles(self, cells: Array | slice) -> Array:
@@ -148,6 +157,11 @@ def edge_keys(edges: Array) -> Array:
     """One integer for each pair of points along the last axis, whichever way round it is given."""
     first, second = edges[..., 0].astype(np.int64), edges[..., 1].astype(np.int64)
     return np.minimum(first, second) << 32 | np.maximum(first, second)
+
+
+@lru_cache(maxsize=32)
+def _shared_bend_shapes(reference: bytes, terms: int) -> Array:
+    return _bend_shapes(np.frombuffer(reference).reshape(2, -1), terms)
 
 
 def _bend_shapes(reference: Array, terms: int) -> Array:

@@ -75,7 +75,7 @@ class Sizing:
         to_reference = abs(r - self.r_ref) if self.r_ref else math.inf
         to_body = min(self.bodies.distance(point), r * self.outer_fall if r > self.coil_radius else math.inf)
         size = min(
-            _AMBIENT * to_body,
+            _AMBIENT * to_body if to_observer < math.inf else min(_AMBIENT * max(r, self.r_ref or r), 2 * to_body),
             0.4 * (min(to_singularity, to_body) + to_observer),
             1.0 * (to_singularity + to_reference),
             0.3 * (to_load + to_observer),

@@ -289,7 +289,12 @@ def _departure_plot(view: _View, solution: Any, cells: Array, lattice: Any, grid
         axes = view.axes(figure, "|B − exact| / |B|" if exact else "|B − linear iron's| / |B|")
         shade = np.tile(decades(departure)[nearest], meshed.symmetry.copies)
         painted = axes.tripcolor(
-            grid, facecolors=np.ma.masked_invalid(shade), cmap="magma_r", vmin=-12 if exact else -4, vmax=0, antialiased=False
+            grid,
+            facecolors=np.ma.masked_invalid(shade),
+            cmap="magma_r",
+            vmin=-12 if exact else -4,
+            vmax=0,
+            antialiased=False,
         )
         view.outlines(axes, "#2a2a2a", 0.5)
         label_decades(view.colour_bar(figure, painted))

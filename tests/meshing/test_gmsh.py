@@ -80,7 +80,7 @@ def test_the_users_gmsh_options_change_nothing(tmp_path):
 
 def test_missing_system_libraries_give_the_line_that_installs_them(tmp_path):
     (tmp_path / "gmsh.py").write_text("raise OSError('libGLU.so.1: cannot open shared object file')")
-    code = "from crosscheck.cli import main; main(['{}', 'collar', '--json'])"
+    code = "from crosscheck.cli import invoke; invoke(['{}', 'collar', '--json'])"
     broken = python(code.format("run"), PYTHONPATH=str(tmp_path))
     assert broken.returncode == 3
     assert "apt-get install libglu1-mesa" in broken.stderr

@@ -1,0 +1,150 @@
+"""Time to accuracy: each solver's settings are searched, and the best are timed in turns."""
+
+import shutil
+import time
+from dataclasses import dataclass
+from functools import partial
+from itertools import product
+
+import numpy as np
+import with_getdp
+import with_ngsolve
+
+import crosscheck
+
+# The name, the keys that make all three solve the same thing, and the errors to reach.
+PROBLEMS = [
+    ("sector-dipole", {}, (1e-6, 1e-10)),
+    ("collar", {"field": None, "fem.symmetry": "none"}, (1e-6, 1e-9)),
+    ("toroid", {}, (1e-6, 1e-9)),
+    ("saturating-dipole", {}, (1e-4, 1e-6)),
+]
+SOLVERS = ("crosscheck", "NGSolve", "GetDP")
+_PATIENCE = {"crosscheck": 0.6, "NGSolve": 0.6, "GetDP": 3.0}
+"""Seconds. A ladder is left once a rung takes longer."""
+
+
+@dataclass
+class Trial:
+    solver: str
+    settings: str
+    job: object
+    error: float = np.inf
+    seconds: float = np.inf
+
+    def run(self):
+        started = time.perf_counter()
+        values = self.job()
+        self.seconds = min(self.seconds, time.perf_counter() - started)
+        return values
+
+
+def _values(result, field="fem"):
+    if result.multipoles:
+        normal, skew = np.reshape([getattr(c, field) for c in result.checks if c.unit == "T"], (2, -1))
+        return normal + 1j * skew
+    return np.reshape([getattr(check, field) for check in result.checks], (-1, 3)).T[[2, 0, 1]]
+
+
+def _error(values, truth):
+    """As crosscheck measures deviations."""
+    values = _values(values) if isinstance(values, crosscheck.Result) else values
+    scale = np.abs(truth).max() if truth.ndim == 1 else np.abs(truth[[0, 2, 2]])
+    return float(np.nan_to_num(np.abs(values - truth) / scale, nan=1).max())
+
+
+def _ladders(case):
+    """Each runs from cheap to accurate."""
+    for size in (4, 2.8, 2, 1.4, 1.2, 1, 0.85, 0.7):
+        tuned = {order: case.with_overrides({"fem.order": order, "fem.mesh_size": size}) for order in range(2, 13)}
+        yield [Trial("crosscheck", f"order {p}, size {size}", partial(crosscheck.run, tuned[p])) for p in tuned]
+    peer = getattr(with_ngsolve, case.name.replace("-", "_"))
+    for size, bend in product((2, 1, 0.6, 0.4), [1]) if case.name == "toroid" else product((10, 2, 1), (1.5, 2, 3)):
+        yield [
+            Trial("NGSolve", f"order {p}, size {size}, curvature {bend}", partial(peer, p, size, bend))
+            for p in range(3, 15)
+        ]
+    if shutil.which("getdp"):
+        sizes = 1, 0.5, 0.35, 0.25, 0.18, 0.125, 0.09, 0.0625, 0.045
+        yield [Trial("GetDP", f"order 2, size {size}", partial(with_getdp.solve, case, size)) for size in sizes]
+
+
+def _front(trials, slack=1.0):
+    """Those that no much faster trial of the same solver beats."""
+    return [
+        t
+        for t in trials
+        if not any(o.solver == t.solver and o.error <= t.error and slack * o.seconds < t.seconds for o in trials)
+    ]
+
+
+def measure():
+    """For each problem: its targets, and the trials that are the fastest for their error."""
+    found = {}
+    for name, overrides, targets in PROBLEMS:
+        case = crosscheck.load(name, overrides)
+        # Saturating iron has no exact answer, so there the truth is a much finer NGSolve run.
+        exact = crosscheck.reference(case)
+        truth = (
+            with_ngsolve.saturating_dipole(10, 1, 3)
+            if exact.checks[0].reference is None
+            else _values(exact, "reference")
+        )
+        trials = []
+        for ladder in _ladders(case):
+            for trial in ladder:
+                trial.error = _error(trial.run(), truth)
+                trials.append(trial)
+                if trial.error < targets[-1] or trial.seconds > _PATIENCE[trial.solver]:
+                    break
+        # The machine's speed drifts, so the solvers take turns and each keeps its best time.
+        for rounds, slack in ((2, 2.0), (4, 1.4), (24, 1.1)):
+            trials = _front([t for t in trials if targets[-1] / 1e3 < t.error < 1e-2], slack)
+            for turn in range(rounds):
+                for trial in trials:
+                    if trial.seconds < (0.3 if turn else 2):
+                        trial.run()
+        found[name] = targets, _front(trials)
+        print(f"measured {name}", flush=True)
+    return found
+
+
+def fastest(trials, solver, target):
+    return min((t for t in trials if t.solver == solver and t.error <= target), key=lambda t: t.seconds, default=None)
+
+
+def table(found):
+    lines = [
+        "| Magnet | Error | crosscheck | NGSolve | GetDP | crosscheck / NGSolve | Best settings: ours; NGSolve's |",
+        "|---|---|--:|--:|--:|--:|---|",
+    ]
+    for name, (targets, trials) in found.items():
+        for target in targets:
+            ours, theirs, _ = best = [fastest(trials, solver, target) for solver in SOLVERS]
+            times = [
+                f"{1e3 * trial.seconds:,.{trial.seconds < 0.1:d}f} ms" if trial else "not reached" for trial in best
+            ]
+            ratio = f"{ours.seconds / theirs.seconds:.2f}" if ours and theirs else "-"
+            settings = "; ".join(trial.settings if trial else "-" for trial in (ours, theirs))
+            lines.append(f"| `{name}` | {target:.0e} | {' | '.join(times)} | {ratio} | {settings} |")
+    return "\n".join(lines)
+
+
+def plot(found):
+    from crosscheck.report._canvas import COLOURS, DASHES, MARKERS, canvas, decades, finished, label_decades
+
+    with canvas(8, 5.6) as figure:
+        for axes, (name, (_, trials)) in zip(figure.subplots(2, 2).flat, found.items(), strict=True):
+            for index, solver in enumerate(SOLVERS):
+                points = sorted((1e3 * t.seconds, t.error) for t in trials if t.solver == solver)
+                if points:
+                    axes.plot(
+                        *decades(points).T, DASHES[index], marker=MARKERS[index], color=COLOURS[index], label=solver
+                    )
+            axes.set(title=name, xlabel="time, ms", ylabel="error")
+            axes.grid(True)
+            axes.legend()
+            label_decades(axes.xaxis)
+            label_decades(axes.yaxis)
+        figure.tight_layout()
+        return finished(figure, "").png

@@ -1,0 +1,127 @@
+"""Whole processes, and how time and memory grow with the size of the work."""
+
+import json
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+
+import crosscheck
+
+
+def _process(*arguments, repeats=1):
+    """The least seconds, the peak megabytes and the output of a whole `crosscheck` process."""
+    seconds = []
+    for _ in range(repeats):
+        with tempfile.TemporaryFile() as output:
+            started = time.perf_counter()
+            # A small go-between, as a child's peak memory starts from its parent's.
+            relay = (
+                "import os,sys; _,s,u = os.wait4(os.spawnv(os.P_NOWAIT, sys.argv[1], sys.argv[1:]), 0); "
+                "print(u.ru_maxrss, file=sys.stderr)"
+            )
+            command = [
+                sys.executable,
+                "-S",
+                "-c",
+                relay,
+                Path(sys.executable).with_name("crosscheck"),
+                *map(str, arguments),
+            ]
+            done = subprocess.run(command, stdout=output, stderr=subprocess.PIPE, text=True, check=True)
+            seconds.append(time.perf_counter() - started)
+            output.seek(0)
+            text = output.read()
+    return min(seconds), int(done.stderr.split()[-1]) / 1024, text
+
+
+def _least(job, repeats=5):
+    seconds = []
+    for _ in range(repeats):
+        started = time.perf_counter()
+        job()
+        seconds.append(time.perf_counter() - started)
+    return min(seconds)
+
+
+def _wires(count):
+    radii, angles = np.random.default_rng(0).uniform((28, 0), (43, 360), (count, 2)).T
+    lines = [
+        {"r": r, "phi": phi, "current": 100 * np.cos(np.radians(phi))} for r, phi in zip(radii, angles, strict=True)
+    ]
+    return crosscheck.Case(
+        {
+            "units": "mm",
+            "layer": [{"r_inner": 70, "r_outer": 160, "mu_r": 1000}],
+            "line": lines,
+            "multipoles": {"r_ref": 17, "n_max": 20},
+        }
+    )
+
+
+def _table_of(name, rows, path):
+    low, high = ((0, 0.01), (3, 0.99)) if name == "toroid" else ((-0.1, -0.1), (0.1, 0.1))
+    first, second = np.random.default_rng(0).uniform(low, high, (rows, 2)).T
+    header = "r [m],z [m],Br [T],Bz [T]" if name == "toroid" else "x [m],y [m],Bx [T],By [T]"
+    np.savetxt(
+        path,
+        np.column_stack([first, second, *crosscheck.analytic.solve(name).field(first, second)]),
+        "%.12g",
+        ",",
+        header=header,
+    )
+    return path
+
+
+def rows():
+    """What was done, the seconds, and the megabytes if it was a whole process."""
+    with tempfile.TemporaryDirectory() as folder:
+        out = ("--out", Path(folder, "out"))
+        yield "`--help`", *_process("--help", repeats=9)[:2]
+        yield "`run sector-dipole --json`", *_process("run", "sector-dipole", "--json", repeats=9)[:2]
+        yield "`run sector-dipole`, with its report", *_process("run", "sector-dipole", *out, repeats=9)[:2]
+        yield "`run --json`: every built-in case", *_process("run", "--json")[:2]
+        seconds, memory, _ = _process("run", *out)
+        yield f"`run`, with a report of {(out[1] / 'report.html').stat().st_size / 1e6:.1f} MB", seconds, memory
+        for size in (0.033, 0.0105):
+            seconds, memory, text = _process(
+                "run", "sector-dipole", "--set", "fem.order=2", "--set", f"fem.mesh_size={size}", "--json", repeats=2
+            )
+            yield f"Order 2, {json.loads(text)['cases'][0]['fem']['dofs']:,} unknowns", seconds, memory
+        yield (
+            "`excite saturating-dipole`, 20 currents",
+            *_process("excite", "saturating-dipole", "--scale", "0.05:1:20", *out)[:2],
+        )
+        for points, jobs in ((200, 1), (200, 2), (1000, 2)):
+            sweep = ("sweep", "collar", "--vary", f"layer.0.mu_r=1:10:{points}", "--jobs", jobs, "--json")
+            yield (
+                f"`sweep collar --json`, {points} points, `--jobs {jobs}`",
+                *_process(*sweep, repeats=3 if points == 200 else 1)[:2],
+            )
+        for name, count in (("sector-dipole", 100_000), ("sector-dipole", 1_000_000), ("toroid", 1_000_000)):
+            seconds, memory, text = _process(
+                "compare", name, _table_of(name, count, Path(folder, "rows.csv")), "--json"
+            )
+            assert json.loads(text)["verdict"] == "pass"
+            yield f"`compare {name}`, {count:,} rows", seconds, memory
+    for count in (400, 4000):
+        case = _wires(count)
+        assert crosscheck.run(case).passed
+        yield f"`crosscheck.run` on {count:,} line currents", _least(lambda case=case: crosscheck.run(case)), None
+    x, y = np.random.default_rng(0).uniform(0.02, 0.04, (2, 10_000))
+    yield (
+        "`analytic.line_array`: 20 multipoles of 10,000 lines",
+        _least(lambda: crosscheck.analytic.line_array(x, y, 1, [(0.07, 0.16, 1e3)]).multipoles(0.017, 20)),
+        None,
+    )
+
+
+def table():
+    lines = ["| Work | Time | Peak memory |", "|---|--:|--:|"]
+    for work, seconds, megabytes in rows():
+        lines.append(f"| {work} | {seconds:.3g} s | {f'{megabytes:,.0f} MB' if megabytes else '-'} |")
+        print(lines[-1], flush=True)
+    return "\n".join(lines)

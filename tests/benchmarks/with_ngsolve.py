@@ -1,0 +1,132 @@
+"""The benchmark's magnets in NGSolve, from geometry to the checked quantities.
+
+Each uses OpenCASCADE arcs curved to the element order, symmetry, static condensation and sparse Cholesky.
+`size` is the largest element over the aperture's radius, and `curvature` Netgen's elements per radius.
+"""
+
+import math
+
+import ngsolve as ng
+import numpy as np
+from netgen.meshing import MeshingParameters
+from netgen.occ import Circle, Glue, OCCGeometry, WorkPlane, X
+from ngsolve import dx, grad, x, y
+from ngsolve.solvers import Newton
+
+MU0 = 4e-7 * math.pi
+ng.ngsglobals.msg_level = 0
+ng.SetNumThreads(1)
+
+
+def _sector(inner, outer, first, last):
+    plane = WorkPlane().MoveTo(inner * math.cos(math.radians(first)), inner * math.sin(math.radians(first)))
+    plane.Rotate(first).Line(outer - inner).Rotate(90).Arc(outer, last - first).Rotate(90).Line(outer - inner)
+    return (plane.Rotate(90).Arc(inner, first - last) if inner else plane).Close().Face()
+
+
+def _mesh(faces, order, size, curvature):
+    settings = MeshingParameters(maxh=size, curvaturesafety=curvature, segmentsperedge=0.3, grading=0.9, optsteps2d=1)
+    mesh = ng.Mesh(OCCGeometry(Glue(faces), dim=2).GenerateMesh(settings))
+    mesh.Curve(order)
+    return mesh
+
+
+def _solve(space, stiffness, load):
+    matrix = ng.BilinearForm(stiffness, symmetric=True, condense=True).Assemble()
+    right, solution = ng.LinearForm(load).Assemble().vec, ng.GridFunction(space)
+    right.data += matrix.harmonic_extension_trans * right
+    solution.vec.data = matrix.mat.Inverse(space.FreeDofs(True), inverse="sparsecholesky") * right
+    solution.vec.data += matrix.harmonic_extension * solution.vec
+    solution.vec.data += matrix.inner_solve * right
+    return solution
+
+
+def _dipole(order, size, curvature):
+    """In mm. The harmonics that leave the yoke are nearly all dipole, for which Robin's condition is exact."""
+    aperture, air, yoke = _sector(0, 17, 0, 90), _sector(17, 70, 0, 90), _sector(70, 160, 0, 90)
+    coils = [_sector(28, 43, 0, 48), _sector(28, 43, 60, 72)]
+    for face, name in ((yoke, "iron"), (coils[0], "coil"), (coils[1], "coil")):
+        face.name = name
+    yoke.edges.Nearest((113, 113, 0)).name = "rim"
+    aperture.edges.Nearest((12, 12, 0)).name = air.edges.Nearest((12, 12, 0)).name = "circle"
+    for face in (aperture, air, yoke):
+        face.edges.Min(X).name = "held"
+    mesh = _mesh([aperture, air - coils[0] - coils[1], *coils, yoke], order, 17 * size, curvature)
+    return mesh, ng.H1(mesh, order=order, dirichlet="held")
+
+
+def _dipole_multipoles(solution, mesh, order):
+    n = np.arange(1, 16)
+    integrals = ng.Integrate(
+        ng.CF(tuple(solution * ng.cos(k * ng.atan2(y, x)) for k in range(1, 16, 2))),
+        mesh,
+        definedon=mesh.Boundaries("circle"),
+        order=2 * order + 10,
+    )
+    return -n * np.repeat(list(integrals), 2)[:15] * (n % 2) * 4 / (math.pi * 17) / 17 * 1e3
+
+
+def sector_dipole(order, size, curvature):
+    mesh, space = _dipole(order, size, curvature)
+    u, v = space.TnT()
+    stiffness = mesh.MaterialCF({"iron": 1e-3}, default=1) * grad(u) * grad(v) * dx + u * v / 160 * ng.ds("rim")
+    return _dipole_multipoles(_solve(space, stiffness, MU0 * 400 * v * dx("coil")), mesh, order)
+
+
+def saturating_dipole(order, size, curvature):
+    """Newton's method on the energy of B = μ0 H + 2 T · H / (H + 400 A/m), damped until the step is small."""
+    mesh, space = _dipole(order, size, curvature)
+    u, v = space.TnT()
+    b = ng.sqrt(1e-24 + 1e6 * grad(u) * grad(u))
+    excess = b - 2 - 400 * MU0
+    nu = 800 * MU0 / (ng.sqrt(excess * excess + 1600 * MU0 * b) - excess)
+    form = ng.BilinearForm(space, symmetric=True, condense=True)
+    form += (nu * grad(u) * grad(v)).Compile() * dx("iron") + grad(u) * grad(v) * dx(definedon=~mesh.Materials("iron"))
+    form += u * v / 160 * ng.ds("rim") - MU0 * 800 * v * dx("coil")
+    solution = ng.GridFunction(space)
+    Newton(form, solution, maxit=60, maxerr=1e-7, inverse="sparsecholesky", printing=False)
+    return _dipole_multipoles(solution, mesh, order)
+
+
+def collar(order, size, curvature):
+    """In mm, with no symmetry. The far circle takes the net current's flux, and Robin's condition for the rest."""
+    radii, far = (50, 100, 125), 125 * 10 ** max(1, order / 5)
+    aperture, bore, ring, everything = (Circle((0, 0), radius).Face() for radius in (*radii, far))
+    wire = Circle((60, 45), 14).Face()
+    aperture.edges.name, everything.edges.name, wire.name = "circle", "rim", "wire"
+    steel, yoke = ring - bore, everything - ring
+    steel.name, yoke.name = "collar", "yoke"
+    steel.maxh = bore.maxh = 50 * size
+    mesh = _mesh([aperture, bore - aperture - wire, wire, steel, yoke], order, far, curvature)
+    space = ng.H1(mesh, order=order)
+    u, v = space.TnT()
+    stiffness = mesh.MaterialCF({"collar": 0.5, "yoke": 2e-3}, default=1) * grad(u) * grad(
+        v
+    ) * dx + 2e-3 / far * u * v * ng.ds("rim")
+    load = MU0 * 1000 / (math.pi * 14**2) * v * dx("wire") - MU0 * 1000 / (2 * math.pi * far) * v * ng.ds("rim")
+    solution, n = _solve(space, stiffness, load), np.arange(1, 9)
+    level = solution(mesh(0, 0))
+    waves = ng.CF(
+        tuple((solution - level) * wave(k * ng.atan2(y, x)) for wave in (ng.cos, ng.sin) for k in range(1, 9))
+    )
+    cosines, sines = np.reshape(
+        list(ng.Integrate(waves, mesh, definedon=mesh.Boundaries("circle"), order=2 * order + 10)), (2, -1)
+    )
+    return -n * (cosines - 1j * sines) / (math.pi * 50) / 50 * 1e3
+
+
+def toroid(order, size, _curvature):
+    """The upper half of the gap. Returns A and B at the four points."""
+    gap, coil = (
+        WorkPlane().MoveTo(0, 0.5).Rectangle(5, 0.5).Face(),
+        WorkPlane().MoveTo(1, 0.5).Rectangle(0.3, 0.4).Face(),
+    )
+    gap.edges.Min(X).name, coil.name = "axis", "coil"
+    gap.edges.Min(X).maxh = size / 4
+    mesh = _mesh([gap - coil, coil], order, size, 1)
+    space = ng.H1(mesh, order=order, dirichlet="axis")
+    u, v = space.TnT()
+    stiffness = (grad(u)[1] * grad(v)[1] + (grad(u)[0] + u / x) * (grad(v)[0] + v / x)) * x * dx(bonus_intorder=4)
+    solution = _solve(space, stiffness, 100 * v * x * dx("coil"))
+    points = mesh(np.arange(1, 5) / 16, np.full(4, 0.5))
+    return ng.CF((solution, -grad(solution)[1], grad(solution)[0] + solution / x))(points).T
