@@ -36,7 +36,9 @@ def planar_case(seed):
         data["saturation"] = {"b_sat": 2.0}
     if rng.random() < 0.3 and (balanced or not ideal):
         data["fringe"] = {"radius": reach * rng.uniform(2.1, 5)}
-    return _resized(data, size)
+    # Multipoles alone get the coarsest meshes.
+    alone = ("field", "saturation", "fringe") if seed % 2 == 0 else ()
+    return _resized({key: table for key, table in data.items() if key not in alone}, size)
 
 
 def axisymmetric_case(seed):

@@ -54,12 +54,14 @@ class _Hypothesis:
     improvement: float = 20.0
 
 
-def diagnose(problem: Problem, exact: Any, evidence: Evidence, tolerance: float) -> tuple[Diagnosis, ...]:
+def diagnose(
+    problem: Problem, exact: Any, evidence: Evidence, tolerance: float, only_facets: bool = False
+) -> tuple[Diagnosis, ...]:
     """A cause must remove nearly all of the deviation; it never changes the verdict."""
     with np.errstate(all="ignore"):
         trial = _Trial(problem, exact, evidence)
         before = trial.misfit(trial.expected)
-        tests = (
+        tests: tuple[Callable[[], Iterator[_Hypothesis]], ...] = (
             trial.factors,
             trial.lengths,
             trial.rotations,
@@ -68,6 +70,7 @@ def diagnose(problem: Problem, exact: Any, evidence: Evidence, tolerance: float)
             trial.boundary,
             trial.facets,
         )
+        tests = tests[-1:] if only_facets else tests
         found = (
             [h for test in tests for h in test() if h.misfit * h.improvement < before and h.misfit < 0.1]
             if before > tolerance / 10

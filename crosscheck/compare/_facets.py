@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from crosscheck.case import TURN, Conductor, Disc, Magnet, Polygon, Sector
+from crosscheck.case import TURN, Conductor, Disc, Magnet, Polygon, Sector, Winding
 
 _SHRINK = 1e-3
 _MOST_CONDUCTORS = 64
@@ -13,7 +13,7 @@ _MOST_CONDUCTORS = 64
 
 def faceted_magnets(magnet: Magnet) -> tuple[list[tuple[str, Magnet]], list[Magnet]]:
     """Some with every conductor's arcs cut into even chords, and some with one circle shrunk a little."""
-    round_ones = [c for c in magnet.conductors if isinstance(c, Disc | Sector)]
+    round_ones = [c for c in magnet.conductors if isinstance(c, Disc | Sector | Winding) and c.area]
     if len(round_ones) > _MOST_CONDUCTORS:
         round_ones = []
     evenly = []
@@ -31,11 +31,16 @@ def faceted_magnets(magnet: Magnet) -> tuple[list[tuple[str, Magnet]], list[Magn
         )
     for index, radius in enumerate(magnet.interfaces.tolist()):
         media, moved = list(magnet.media), radius * (1 - _SHRINK)
-        if (magnet.radial_ranges[:, 1] < moved).sum() == (magnet.radial_ranges[:, 1] <= radius).sum() and moved > media[
-            index
-        ].start:
-            media[index : index + 2] = replace(media[index], end=moved), replace(media[index + 1], start=moved)
-            singly.append(replace(magnet, media=tuple(media)))
+        media[index : index + 2] = replace(media[index], end=moved), replace(media[index + 1], start=moved)
+        # A coil against the iron shares its edges.
+        conductors = tuple(
+            _shrunk(c, "r_outer")
+            if isinstance(c, Sector | Winding) and c.area and math.isclose(c.r_outer, radius)
+            else c
+            for c in magnet.conductors
+        )
+        if moved > media[index].start and not any(moved * (1 + 1e-9) < c.radial_range[1] <= radius for c in conductors):
+            singly.append(replace(magnet, media=tuple(media), conductors=conductors))
     return evenly, singly
 
 

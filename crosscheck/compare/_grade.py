@@ -206,6 +206,16 @@ def _concluded(
     if result.passed:
         return result
     diagnoses = diagnose(reference.problem, reference.guide, evidence, tolerance)
+    fitted = [
+        check for check in checks if check.unit == "T" and check.quantity[1:].isdecimal() and check.error_estimate
+    ]
+    if not diagnoses and reference.problem.r_ref and any(check.verdict == "fail" for check in fitted):
+        # A mesh coarse enough to show its facets also scatters B, which the fitted multipoles average out.
+        orders, skew, values, scales = map(
+            np.array, zip(*((int(c.quantity[1:]), c.quantity[0] == "A", c.fem, c.scale) for c in fitted), strict=True)
+        )
+        smoothed = HarmonicEvidence(orders, skew, values, scales, reference.problem.r_ref)
+        diagnoses = diagnose(reference.problem, reference.guide, smoothed, tolerance, only_facets=True)
     message = failure_summary(result)
     if "outside_tolerance" in details:
         message += f" {details['outside_tolerance']} of {details['used']} points are outside the tolerance."

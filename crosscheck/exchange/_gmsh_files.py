@@ -65,7 +65,8 @@ def geo_text(model: ForeignModel) -> str:
     lines += [_point(index + 1, mesh.points[index]) for index in np.unique(ends[drawn]).tolist()]
     for edge in drawn.tolist():
         start, end = (ends[edge] + 1).tolist()
-        if mesh.bulges.ravel()[first[edge]]:
+        # gmsh would cut an arc as flat as the far end of a gap into cells of no area.
+        if abs(mesh.bulges.ravel()[first[edge]]) > 1e-5 * abs(mesh.chords.ravel()[first[edge]]):
             centre = len(mesh.points) + edge + 1
             lines += [
                 _point(centre, _centre(mesh.points[start - 1], mesh.points[end - 1], middles[edge])),

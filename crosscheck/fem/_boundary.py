@@ -75,6 +75,13 @@ def _robin(conditions: Conditions, meshed: Meshed, space: Space, reluctivity: Ar
 def _open(conditions: Conditions, problem: Problem, meshed: Meshed, space: Space) -> Conditions:
     """Dirichlet-to-Neumann: beyond the circle, each harmonic n falls as r^−n in the outermost medium."""
     magnet, radius, symmetry = problem.magnet, meshed.boundary.radius, meshed.symmetry
+    on_iron = meshed.media.max() < len(magnet.media) - 1
+    if on_iron and magnet.media[-2].mu_r > 1e8:
+        raise problem.refusal(
+            f"the open boundary lies on {magnet.media[-2].label}, whose mu_r = {magnet.media[-2].mu_r:g} is "
+            "too large for that.\n"
+            'Leave some air around it, or set fem.outer = "dirichlet".'
+        )
     decay = math.log(radius / max(float(magnet.radial_ranges.max()), 1e-9 * radius))
     highest = 100 if magnet.saturates else min(math.ceil(25 / decay), 400)
     n = np.arange(1, 1 + highest + max(conductor.harmonic for conductor in magnet.conductors))

@@ -59,7 +59,12 @@ class System:
         pulls = [matrices[i.shore, :, :3] @ i.heights[..., None] for i in self._islands]
         borders = [self._gather(dofs[i.shore], pull) for i, pull in zip(self._islands, pulls, strict=True)]
         right = np.column_stack([total, *borders])
-        solved = self._dissection.solve(matrices, self.conditions.matrix, right)
+        try:
+            solved = self._dissection.solve(matrices, self.conditions.matrix, right)
+        except np.linalg.LinAlgError:
+            raise SolverError(
+                "the finite-element system is singular.\nLook for extreme sizes, or try another fem.mesh_size."
+            ) from None
         levels = self._island_levels(loads, pulls, right, solved)
         values = solved[:, 0] - solved[:, 1:] @ levels
         rims = Rims(values[dofs], np.zeros(len(dofs)), values[self.conditions.dofs])

@@ -17,6 +17,7 @@ _SYNONYMS = {
     "vs/m": "tm",
     "mwb/m": "mtm",
     "wb/m2": "t",
+    "vs/m2": "t",
     "am-1": "a/m",
     "kam-1": "ka/m",
     "at/m": "a/m",

@@ -24,7 +24,7 @@ _NUMBER = re.compile(_DIGITS)
 _MISSING = re.compile(
     r"|[-+]?(nan|inf|infinity)(\(\w*\))?|n/?a|null|none|-|#[a-z/0!?]+|[-+]?1\.#\w+|\*+", re.IGNORECASE
 )
-_COMPLEX = re.compile(rf"\(?(?:{_DIGITS} ?)?[-+] ?[\d.]+(?:[eE][-+]?\d+)? ?[ij]\)?")
+_COMPLEX = re.compile(r"\d ?[-+] ?[\d.]+(?:[eE][-+]?\d+)?[ij]\b")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*")
 _LOOKALIKES = {"\u2212": "-", "\u2013": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "\u2019": "'"}
 _SAMPLE, _BLOCK = 600, 20_000
@@ -73,9 +73,9 @@ def numeric_table(lines: list[str], name: str, start: int = 0) -> NumericTable:
     separator, shape, first = max(
         (_layout(lines, sample, separator) for separator in _SEPARATORS), key=lambda found: found[0]
     )[1:]
+    if sample and all(_COMPLEX.search(lines[index]) for index in sample[-2:]):
+        raise InputError(f"{name} holds complex numbers.\nExport a static solution, whose values are real.")
     if not shape:
-        if any(_COMPLEX.search(lines[index]) for index in sample[-3:]):
-            raise InputError(f"{name} holds complex numbers.\nExport a static solution, whose values are real.")
         raise InputError(f"{name} holds no rows of numbers.\nGive a table with at least two numeric columns.")
     rows = [index for index in range(first, len(lines)) if _has_content(lines[index])]
     parser = _RowParser(separator, shape, _decimal_mark(lines, rows, separator, name))
@@ -101,12 +101,19 @@ def _layout(lines: list[str], sample: list[int], separator: str | None) -> tuple
         cells = _cells(lines[index], separator)
         shape = "".join("n" if _NUMBER.fullmatch(cell) else "-" if _MISSING.fullmatch(cell) else "t" for cell in cells)
         if shape.count("n") >= 2:
-            shapes[index] = shape
+            # A NaN is written where a number would be.
+            shapes[index] = "".join(
+                "n" if kind == "-" and len(cell) > 1 else kind for kind, cell in zip(shape, cells, strict=True)
+            )
     # Trailing remarks come and go from row to row, so they are no part of the shape.
     counts = Counter(shape.rstrip("-t") for shape in shapes.values())
     if not counts:
         return 0, separator, "", 0
     best = max(counts, key=lambda shape: (counts[shape], len(shape)))
+    # Columns that are empty in most rows are columns still.
+    lengths = {len(shape) for shape in shapes.values() if shape.rstrip("-t") == best}
+    best = max((s.rstrip("-t") for s in shapes.values() if len(s) in lengths and s.startswith(best)), key=len)
+    agreeing = counts.most_common(1)[0][1]
     kind = re.compile(best.replace("n", "[n-]") + "[-t]*")
     first = min(index for index, shape in shapes.items() if kind.fullmatch(shape))
     # Rows of NaN, or with a bad cell, may open the table: they are rows all the same.
@@ -123,7 +130,7 @@ def _layout(lines: list[str], sample: list[int], separator: str | None) -> tuple
         if numbers + missing < best.count("n") and not _NUMBER.fullmatch(cells[best.index("n")]):
             break
         first = index
-    return counts[best] * (1 if "t" in best else 2) - 0.1 * ("-" in best), separator, best, first
+    return agreeing * (1 if "t" in best else 2) - 0.1 * ("-" in best), separator, best, first
 
 
 def _decimal_mark(lines: list[str], rows: list[int], separator: str | None, name: str) -> str:

@@ -12,7 +12,7 @@ from crosscheck.meshing._gmsh import triangulate
 from crosscheck.meshing._layout import Layout, layout_of
 from crosscheck.meshing._mesh import EDGES, Mesh, edge_keys
 from crosscheck.meshing._meshed import Meshed
-from crosscheck.meshing._skeleton import NARROWEST_ARC, probe_vertices, skeleton_of
+from crosscheck.meshing._skeleton import NARROWEST_ARC, probe_vertices, skeleton_of, uncrowded
 from crosscheck.meshing._symmetry import Symmetry, symmetries
 
 _FAIR_QUALITY = 0.25
@@ -52,7 +52,11 @@ def coarse_mesh(problem: Problem, layout: Layout, max_dofs: float) -> tuple[Mesh
         points, triangles = triangulate(skeleton, vertices, lambda z: mesh_size * layout.sizing(z), magnet.size)
         keys, cell_keys = edge_keys(skeleton.edges), edge_keys(np.sort(triangles, axis=1)[:, EDGES])
         if not (kept := np.isin(keys, cell_keys)).all():
-            raise SolverError(_inside_out(problem, skeleton.middles[kept.argmin()]))
+            # Their chords cross, though the curves do not.
+            if not attempts_left:
+                raise SolverError(_inside_out(problem, skeleton.middles[kept.argmin()]))
+            skeleton = uncrowded(skeleton.split(~kept))
+            continue
         mesh = Mesh.from_triangles(points, triangles, skeleton.edges, skeleton.bulges)
         quality = mesh.quality()
         if quality.min() >= _FAIR_QUALITY:
@@ -61,7 +65,7 @@ def coarse_mesh(problem: Problem, layout: Layout, max_dofs: float) -> tuple[Mesh
         poor |= np.isin(keys, cell_keys[quality <= 0])
         if not poor.any() or not attempts_left:
             break
-        skeleton = skeleton.split(poor)
+        skeleton = uncrowded(skeleton.split(poor))
     if quality.min() <= 0:
         raise SolverError(_inside_out(problem, mesh.centres[quality.argmin()]))
     return Meshed.classified(mesh, magnet, layout.symmetry, layout.boundary, layout.stand_ins), halvings

@@ -85,10 +85,18 @@ def _planar(problem: Problem, symmetry: Symmetry, most_meshed_lines: float) -> L
     core = min([boundary.radius, *radii, *observed, *(body.clearance or body.bounds[1] / 2 for body in bodies)])
     bands = [Band(max(c.radial_range[0], core), c.radial_range[1], 2 / c.harmonic) for c in bodies if c.harmonic > 2]
     if problem.r_ref and problem.file.multipoles and problem.file.multipoles.n_max > 11:
-        bands.append(Band(problem.r_ref, problem.r_ref, 9 / problem.file.multipoles.n_max))
+        bands.append(
+            Band(
+                problem.r_ref,
+                min(max(problem.r_ref, 0.6 * magnet.aperture), 3 * problem.r_ref),
+                9 / problem.file.multipoles.n_max,
+            )
+        )
     bands += [Band(m.start or m.end / 2, min(m.end, 2 * m.start or m.end), 0.2) for m in magnet.media if m.steel]
     sizing = Sizing(
-        bodies=Features([(0j, core), *(body.bounds for body in bodies if body.bounds[0])]),
+        bodies=Features(
+            [(0j, core), *(_grain(body, bool(observed or probes.size)) for body in bodies if body.bounds[0])]
+        ),
         singularities=Features(_singularities(bodies)),
         probes=Features([(probe, 0.0) for probe in probes.tolist()]),
         observed_radii=observed,
@@ -117,7 +125,9 @@ def _planar_boundary(problem: Problem) -> Boundary:
     if settings.outer != "open":
         return Boundary(0j, 3 * reach)
     # The open boundary is exact, so the air around a yoke needs no mesh unless something is in it.
-    return Boundary(0j, rim if contents < 0.95 * rim and magnet.media[-1].is_air else 1.5 * reach)
+    # On near-ideal iron, though, nothing would hold the harmonics that its finite sum leaves out.
+    on_rim = contents < 0.95 * rim and magnet.media[-1].is_air and magnet.media[-2].mu_r <= 1e5
+    return Boundary(0j, rim if on_rim else 1.5 * reach)
 
 
 def _checked(problem: Problem, boundary: Boundary, reach: float) -> Boundary:
@@ -149,6 +159,12 @@ def _stand_ins(problem: Problem, symmetry: Symmetry, radii: list[float], probes:
         index: Disc(magnet.conductors[index].label, magnet.conductors[index].current, position, size)
         for index, position, size in zip(indices[modelled].tolist(), positions.tolist(), sizes.tolist(), strict=True)
     }
+
+
+def _grain(body: Conductor, is_observed: bool) -> tuple[complex, float]:
+    """Multipoles alone hardly feel how well the inside of a block is resolved."""
+    centre, radius = body.bounds
+    return centre, radius if is_observed or isinstance(body, Disc) else 2.5 * radius
 
 
 def _may_meet(body: Conductor, symmetry: Symmetry) -> bool:

@@ -73,11 +73,13 @@ class Sizing:
         to_singularity, to_load = self.singularities.distance(point), self.point_loads.distance(point)
         to_observer = min([self.probes.distance(point), *(abs(r - radius) for radius in self.observed_radii)])
         to_reference = abs(r - self.r_ref) if self.r_ref else math.inf
+        path = to_singularity + to_reference
         to_body = min(self.bodies.distance(point), r * self.outer_fall if r > self.coil_radius else math.inf)
         size = min(
-            _AMBIENT * to_body if to_observer < math.inf else min(_AMBIENT * max(r, self.r_ref or r), 2 * to_body),
+            _AMBIENT * to_body,
             0.4 * (min(to_singularity, to_body) + to_observer),
-            1.0 * (to_singularity + to_reference),
+            # The nearer a corner is to the circle, the stronger its high harmonics there.
+            path * min(1.0, 0.45 + path / (self.r_ref or 1.0)),
             0.3 * (to_load + to_observer),
             0.5 * (to_load + to_reference),
         )

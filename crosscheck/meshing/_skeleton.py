@@ -71,7 +71,10 @@ def skeleton_of(layout: Layout, mesh_size: float, length: float) -> Skeleton:
             sweeps.append(curve.sweep * (last - first))
         rim = len(sweeps) if on_rim[index] else rim
     points, numbers = merged(np.array(ends), length)
-    skeleton = Skeleton(points, numbers.reshape(-1, 2), np.array(sweeps), rim)
+    return uncrowded(Skeleton(points, numbers.reshape(-1, 2), np.array(sweeps), rim))
+
+
+def uncrowded(skeleton: Skeleton) -> Skeleton:
     while (crowded := _crowded_arcs(skeleton)).any():
         skeleton = skeleton.split(crowded)
     return skeleton
@@ -109,7 +112,7 @@ def _crowded_arcs(skeleton: Skeleton) -> Array:
     """The arcs that bulge so near another point that the cell between them would turn inside out."""
     arcs = np.flatnonzero(skeleton.sweeps > NARROWEST_ARC)
     marked = np.zeros(len(skeleton.edges), bool)
-    others = skeleton.points[neighbours(skeleton.middles[arcs], skeleton.points, 8)]
+    others = skeleton.points[neighbours(skeleton.middles[arcs], skeleton.points, 24)]
     # In each chord's own frame it runs from 0 to 1, and the arc bulges to negative heights.
     local = (others - skeleton.points[skeleton.edges[arcs, :1]]) / skeleton.chords[arcs, None]
     along = np.maximum(local.real, 1 - local.real)

@@ -36,10 +36,21 @@ def user_mesh(problem: Problem) -> tuple[Meshed, int]:
             try:
                 return _Fit(problem, replace(read, points=read.points * unit)).meshed(), int(halvings)
             except InputError as error:
-                refusals.append((np.abs(read.points).max() * unit < problem.magnet.size, error))
-        raise min(refusals, key=lambda refusal: refusal[0])[1]
+                refusals.append((_nodes_on_outlines(problem, read.points * unit), error))
+        raise max(refusals, key=lambda refusal: refusal[0])[1]
     except InputError as error:
         raise problem.refusal(f'fem.mesh = "{settings.mesh}": {error}') from None
+
+
+def _nodes_on_outlines(problem: Problem, points: Array) -> int:
+    """Most at the unit that the mesh was drawn in, whose refusal is the one that helps."""
+    magnet = problem.magnet
+    distances = [np.abs(magnet.depth(points) - depth) for depth in magnet.interfaces if depth]
+    distances += [
+        distance(curve, points) for conductor in magnet.conductors[:20] for curve in conductor.outline() if curve.sweep
+    ]
+    distances += [np.abs(points - corner) for conductor in magnet.conductors[:20] for corner in conductor.corners()]
+    return sum(int((apart < _TOLERANCE * magnet.size).sum()) for apart in distances)
 
 
 class _Fit:

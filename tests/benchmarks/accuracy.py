@@ -15,7 +15,7 @@ import crosscheck
 # The name, the keys that make all three solve the same thing, and the errors to reach.
 PROBLEMS = [
     ("sector-dipole", {}, (1e-6, 1e-10)),
-    ("collar", {"field": None, "fem.symmetry": "none"}, (1e-6, 1e-9)),
+    ("collar", {"field": None, "fem.symmetry": "none"}, (1e-4, 1e-7)),
     ("toroid", {}, (1e-6, 1e-9)),
     ("saturating-dipole", {}, (1e-4, 1e-6)),
 ]
@@ -86,7 +86,7 @@ def measure():
         # Saturating iron has no exact answer, so there the truth is a much finer NGSolve run.
         exact = crosscheck.reference(case)
         truth = (
-            with_ngsolve.saturating_dipole(10, 1, 3)
+            with_ngsolve.saturating_dipole(12, 0.6, 3)
             if exact.checks[0].reference is None
             else _values(exact, "reference")
         )

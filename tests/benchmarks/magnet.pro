@@ -59,7 +59,11 @@ PostProcessing { { Name P; NameOfFormulation F; Quantity {
     { Name wave~{n}; Value { Integral {
       [ {a} * Vector[Cos[n * Atan2[Y[], X[]]], Sin[n * Atan2[Y[], X[]]], 0] ]; In circle; Jacobian J; Integration I;
     } } }
+    { Name unit~{n}; Value { Integral {
+      [ Vector[Cos[n * Atan2[Y[], X[]]], Sin[n * Atan2[Y[], X[]]], 0] ]; In circle; Jacobian J; Integration I;
+    } } }
   EndFor
+  { Name level; Value { Integral { [ Vector[{a}, 1, 0] ]; In circle; Jacobian J; Integration I; } } }
 } } }
 
 PostOperation { { Name Out; NameOfPostProcessing P; Operation {
@@ -68,6 +72,8 @@ PostOperation { { Name Out; NameOfPostProcessing P; Operation {
   Else
     For n In {1:15}
       Print[wave~{n}[circle], OnGlobal, Format Table, File >> "out.txt"];
+      Print[unit~{n}[circle], OnGlobal, Format Table, File >> "out.txt"];
     EndFor
+    Print[level[circle], OnGlobal, Format Table, File >> "out.txt"];
   EndIf
 } } }

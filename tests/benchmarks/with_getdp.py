@@ -21,7 +21,7 @@ MU0 = 4e-7 * math.pi
 
 def solve(case, mesh_size):
     """Multipoles, or for a ring A, B_r and B_z at its four points."""
-    far = {"fem.outer_radius": 4} if case.name == "collar" else {}
+    far = {"collar": {"fem.outer_radius": 4}, "saturating-dipole": {"fem.outer_radius": 800}}.get(case.name, {})
     problem = problem_of(case.with_overrides({"fem.order": 2, "fem.mesh_size": mesh_size, **far}))
     magnet, meshed = problem.magnet, mesh_of(problem)
     regions, mesh = _regions(magnet, meshed), meshed.mesh
@@ -57,5 +57,7 @@ def solve(case, mesh_size):
     if magnet.axisymmetric:
         return rows[:, 3:].T
     n = np.arange(1, 16)
-    fourier = 4 * rows[:, 1] * (n % 2) if meshed.symmetry.mirrors else rows[:, 1] - 1j * rows[:, 2]
+    waves, units = (rows[:-1, 1] - 1j * rows[:-1, 2]).reshape(-1, 2).T
+    # A net current gives A a large mean, which the quadrature would not quite cancel.
+    fourier = 4 * waves.real * (n % 2) if meshed.symmetry.mirrors else waves - units * rows[-1, 1] / rows[-1, 2]
     return (-n * fourier / (math.pi * problem.r_ref**2))[: problem.file.multipoles.n_max]

@@ -1,7 +1,7 @@
 """The benchmark's magnets in NGSolve, from geometry to the checked quantities.
 
 Each uses OpenCASCADE arcs curved to the element order, symmetry, static condensation and sparse Cholesky.
-`size` is the largest element over the aperture's radius, and `curvature` Netgen's elements per radius.
+`size` is the largest element in the iron over the aperture's radius, and `curvature` Netgen's elements per radius.
 """
 
 import math
@@ -41,17 +41,18 @@ def _solve(space, stiffness, load):
     return solution
 
 
-def _dipole(order, size, curvature):
-    """In mm. The harmonics that leave the yoke are nearly all dipole, for which Robin's condition is exact."""
+def _dipole(order, size, curvature, rim):
+    """In mm. What leaves a linear yoke is nearly all dipole, for which Robin's condition on its rim is exact."""
     aperture, air, yoke = _sector(0, 17, 0, 90), _sector(17, 70, 0, 90), _sector(70, 160, 0, 90)
-    coils = [_sector(28, 43, 0, 48), _sector(28, 43, 60, 72)]
+    coils, outside = [_sector(28, 43, 0, 48), _sector(28, 43, 60, 72)], [_sector(160, rim, 0, 90)] if rim > 160 else []
     for face, name in ((yoke, "iron"), (coils[0], "coil"), (coils[1], "coil")):
         face.name = name
-    yoke.edges.Nearest((113, 113, 0)).name = "rim"
+    [yoke, *outside][-1].edges.Nearest((rim, rim, 0)).name = "rim"
     aperture.edges.Nearest((12, 12, 0)).name = air.edges.Nearest((12, 12, 0)).name = "circle"
-    for face in (aperture, air, yoke):
+    for face in (aperture, air, yoke, *outside):
         face.edges.Min(X).name = "held"
-    mesh = _mesh([aperture, air - coils[0] - coils[1], *coils, yoke], order, 17 * size, curvature)
+    yoke.maxh = 17 * size
+    mesh = _mesh([aperture, air - coils[0] - coils[1], *coils, yoke, *outside], order, rim, curvature)
     return mesh, ng.H1(mesh, order=order, dirichlet="held")
 
 
@@ -67,22 +68,22 @@ def _dipole_multipoles(solution, mesh, order):
 
 
 def sector_dipole(order, size, curvature):
-    mesh, space = _dipole(order, size, curvature)
+    mesh, space = _dipole(order, size, curvature, 160)
     u, v = space.TnT()
     stiffness = mesh.MaterialCF({"iron": 1e-3}, default=1) * grad(u) * grad(v) * dx + u * v / 160 * ng.ds("rim")
     return _dipole_multipoles(_solve(space, stiffness, MU0 * 400 * v * dx("coil")), mesh, order)
 
 
 def saturating_dipole(order, size, curvature):
-    """Newton's method on the energy of B = μ0 H + 2 T · H / (H + 400 A/m), damped until the step is small."""
-    mesh, space = _dipole(order, size, curvature)
+    """Newton's method, for B = μ0 H + 2 T · H / (H + 400 A/m). Saturated iron leaks, so there is air around it."""
+    mesh, space = _dipole(order, size, curvature, 800)
     u, v = space.TnT()
     b = ng.sqrt(1e-24 + 1e6 * grad(u) * grad(u))
     excess = b - 2 - 400 * MU0
     nu = 800 * MU0 / (ng.sqrt(excess * excess + 1600 * MU0 * b) - excess)
     form = ng.BilinearForm(space, symmetric=True, condense=True)
     form += (nu * grad(u) * grad(v)).Compile() * dx("iron") + grad(u) * grad(v) * dx(definedon=~mesh.Materials("iron"))
-    form += u * v / 160 * ng.ds("rim") - MU0 * 800 * v * dx("coil")
+    form += u * v / 800 * ng.ds("rim") - MU0 * 800 * v * dx("coil")
     solution = ng.GridFunction(space)
     Newton(form, solution, maxit=60, maxerr=1e-7, inverse="sparsecholesky", printing=False)
     return _dipole_multipoles(solution, mesh, order)

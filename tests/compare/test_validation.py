@@ -32,7 +32,7 @@ def test_reference_matches_independent_values(name):
         assert abs(check.reference - value) <= (1e-8 if "Aphi" in quantity else 1e-10) * check.scale
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", [*range(40), 1052, 1094, 1471, 1532])
 def test_random_planar_case_passes(seed):
     assert_passes(crosscheck.run(crosscheck.Case(planar_case(seed))))
 
@@ -90,6 +90,10 @@ HARD = {
     "nothing gets into an ideal tube": dict(
         layer=layers((1, 2, math.inf)), line=[line(3, 1)], multipoles={"r_ref": 0.5}, field=points([0, 0.3])
     ),
+    "ideal tube around a net current": dict(
+        layer=layers((1, 2, math.inf)), line=[line(0.5, 0.2), line(0, -0.6)], multipoles={"r_ref": 0.3}
+    ),
+    "wires close to a pole": dict(line=[{"r": 1, "phi": 27.3, "current": 1, "poles": 6}], multipoles={"r_ref": 0.5}),
     "touching discs on the iron": dict(
         layer=layers((2, 3, 100)),
         disc=[line(1.5, 0, radius=0.5), line(0.75, 0, -300, radius=0.25)],
