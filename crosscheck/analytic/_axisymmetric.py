@@ -24,7 +24,7 @@ class AxisymmetricField:
     """A and B of an axisymmetric case at any points, in SI units. Get one from `solve`.
 
     On a plate's surface B is that of the less permeable side. Over 20,000 points in one call are
-    interpolated, to 1e-10 of the local field.
+    interpolated, to 1e-9 of the local field.
     """
 
     def __init__(self, magnet: Magnet) -> None:

@@ -11,7 +11,7 @@ _DEGREE = 13
 _NODES = chebyshev.chebpts1(_DEGREE + 1)
 _FIT = np.linalg.inv(chebyshev.chebvander(_NODES, _DEGREE))
 _WORTHWHILE = 2 * len(_NODES) ** 2
-_TOLERANCE = 1e-10
+_TOLERANCE = 1e-9
 
 
 def interpolated(function: Callable[[Array], Array], points: Array, kinks: Array) -> Array:

@@ -10,9 +10,9 @@ from scipy.special import ellipe, elliprd
 
 from crosscheck._arrays import Array, chunks, gauss, panels
 from crosscheck._units import MU0
+from crosscheck.case import Ring, distance
 
-# The integrand over the azimuth is singular at 0 for a point on the coil's edge, so the rule is graded there.
-_AZIMUTH, _AZIMUTH_WEIGHTS = panels(math.pi * np.concatenate([[0], 0.3 ** np.arange(22, 0, -1), [0.6, 1]]), 11)
+_MOST_PANELS = 22
 
 
 def loop(radius: Array, r: Array, height: Array) -> Array:
@@ -67,9 +67,23 @@ def _sum_of_loops(low: complex, size: complex, points: Array) -> Array:
 
 
 def _closed_form(low: complex, high: complex, points: Array) -> Array:
-    """Biot and Savart, integrated over the section by hand and over the azimuth by quadrature."""
+    """Biot and Savart, integrated over the section by hand and over the azimuth by quadrature.
+
+    Near the coil's edge the integrand is all but singular at azimuth 0, so the rule is graded towards it.
+    """
+    to_edge = np.min([distance(side, points) for side in Ring.between("", 0, low, high).outline()], axis=0)
+    nearness = np.maximum(to_edge / np.maximum(points.real, high.real), 1e-30) / math.pi
+    depths = np.clip(2 * np.ceil(np.log(nearness) / math.log(0.3) / 2), 2, _MOST_PANELS)
     result = np.empty((3, len(points)))
-    cos, sin, versine = np.cos(_AZIMUTH), np.sin(_AZIMUTH), 2 * np.sin(_AZIMUTH / 2) ** 2
+    for depth in np.unique(depths):
+        rule = panels(math.pi * np.concatenate([[0], 0.3 ** np.arange(depth, 0, -1), [0.6, 1]]), 11)
+        result[:, depths == depth] = _over_azimuth(low, high, points[depths == depth], *rule)
+    return result
+
+
+def _over_azimuth(low: complex, high: complex, points: Array, azimuth: Array, weights: Array) -> Array:
+    result = np.empty((3, len(points)))
+    cos, sin, versine = np.cos(azimuth), np.sin(azimuth), 2 * np.sin(azimuth / 2) ** 2
     radii = np.array([low.real, high.real, low.real, high.real])[:, None, None]
     heights = np.array([low.imag, low.imag, high.imag, high.imag])[:, None, None]
     signs, tiny = np.array([1.0, -1, -1, 1]), 1e-100 * high.real
@@ -77,11 +91,11 @@ def _closed_form(low: complex, high: complex, points: Array) -> Array:
         r, z = points[part, None].real, points[part, None].imag
         u, p, w, foot = radii - r + r * versine, r * sin + tiny, heights - z, r * cos
         rho = np.sqrt(u**2 + p**2)
-        distance = np.sqrt(rho**2 + w**2)
+        apart = np.sqrt(rho**2 + w**2)
         along, across = np.arcsinh(w / rho), np.arcsinh(u / np.sqrt(p**2 + w**2))
-        shared = w * across - p * np.arctan2(u * w, p * distance)
-        potential = cos * ((w * distance + rho**2 * along) / 2 + foot * (shared + u * along))
-        integrands = np.stack([potential, cos * (distance + foot * across), shared - foot * along])
-        result[:, part] = np.tensordot(signs, integrands @ _AZIMUTH_WEIGHTS, axes=(0, 1))
+        shared = w * across - p * np.arctan2(u * w, p * apart)
+        potential = cos * ((w * apart + rho**2 * along) / 2 + foot * (shared + u * along))
+        integrands = np.stack([potential, cos * (apart + foot * across), shared - foot * along])
+        result[:, part] = np.tensordot(signs, integrands @ weights, axes=(0, 1))
     result[:2, points.real == 0] = 0
     return result * MU0 / (2 * math.pi)

@@ -72,8 +72,9 @@ class Study:
     def json_pieces(self) -> Iterator[str]:
         """The same as text, a case at a time."""
         yield dumps(self._head()).removesuffix("}").rstrip() + ',\n "cases": ['
-        for index, result in enumerate(self.results):
-            yield f"{',' * bool(index)}\n  {dumps(result.to_dict(), '  ')}"
+        stored = getattr(self.results, "as_json", None)
+        for index, text in enumerate(stored() if stored else (dumps(r.to_dict(), "  ") for r in self.results)):
+            yield f"{',' * bool(index)}\n  {text}"
         yield "\n ]\n}\n"
 
     def save(self, path: PathLike) -> None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -82,6 +83,10 @@ class Solution:
 
     def peak_field(self) -> float:
         """The largest |B| on the surfaces of the most permeable layer, from that layer's own cells."""
+        return self._peak
+
+    @cached_property
+    def _peak(self) -> float:
         return max((self._largest(radius, medium) for radius, medium in self.magnet.yoke_surfaces), default=0.0)
 
     def saturation_scale(self, b_sat: float) -> float:

@@ -19,7 +19,7 @@ from crosscheck.meshing import EDGES
 from crosscheck.report._canvas import COLOURS, Plot, canvas, decades, finished, label_decades
 
 _MOST_CELLS = 20_000
-_TRIANGLES = 12_000
+_TRIANGLES = 7_000
 _SAMPLES = np.array([[1 / 3, 1 / 3], [0.15, 0.15], [0.7, 0.15], [0.15, 0.7], [0.45, 0.1], [0.1, 0.45], [0.45, 0.45]]).T
 _KEY = "Grey is iron. Current flows along +z or +φ where marked +, and back where marked −."
 

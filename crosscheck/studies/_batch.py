@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import importlib
 import os
 import signal
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -105,6 +106,7 @@ def _processes(jobs: int) -> Iterator[tuple[Executor, int]]:
     import sys
     from concurrent.futures import ProcessPoolExecutor
 
+    importlib.import_module("crosscheck.fem")  # once here, and not in every worker
     # Forked workers start at once, and a script needs no __main__ guard; elsewhere forking is unsafe.
     context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
     executor = ProcessPoolExecutor(jobs, context, initializer=_start_worker)

@@ -6,7 +6,7 @@ import json
 import shutil
 import tempfile
 import weakref
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import IO, Any
@@ -83,5 +83,12 @@ class Journal(Sequence[Result]):
     def __getitem__(self, index: Any) -> Any:
         if isinstance(index, slice):
             return [self[position] for position in range(len(self))[index]]
-        self._file.seek(self._entries[self.keys[index]][0])
-        return Result.from_dict(json.loads(self._file.readline())[1])
+        return Result.from_dict(json.loads(self._record(self.keys[index])))
+
+    def as_json(self) -> Iterator[str]:
+        """Each result's text as it was stored, which spares reading it."""
+        return map(self._record, self.keys)
+
+    def _record(self, key: str) -> str:
+        self._file.seek(self._entries[key][0])
+        return self._file.readline().decode()[len(json.dumps(key)) + len("[, ") : -len("]\n")]

@@ -20,7 +20,7 @@ PROBLEMS = [
     ("saturating-dipole", {}, (1e-4, 1e-6)),
 ]
 SOLVERS = ("crosscheck", "NGSolve", "GetDP")
-_PATIENCE = {"crosscheck": 0.6, "NGSolve": 0.6, "GetDP": 3.0}
+_PATIENCE = {"crosscheck": 0.5, "NGSolve": 0.3, "GetDP": 2.0}
 """Seconds. A ladder is left once a rung takes longer."""
 
 
@@ -55,7 +55,7 @@ def _error(values, truth):
 
 def _ladders(case):
     """Each runs from cheap to accurate."""
-    for size in (4, 2.8, 2, 1.4, 1.2, 1, 0.85, 0.7):
+    for size in (4, 2, 1.4, 1, 0.7):
         tuned = {order: case.with_overrides({"fem.order": order, "fem.mesh_size": size}) for order in range(2, 13)}
         yield [Trial("crosscheck", f"order {p}, size {size}", partial(crosscheck.run, tuned[p])) for p in tuned]
     peer = getattr(with_ngsolve, case.name.replace("-", "_"))
@@ -65,7 +65,7 @@ def _ladders(case):
             for p in range(3, 15)
         ]
     if shutil.which("getdp"):
-        sizes = 1, 0.5, 0.35, 0.25, 0.18, 0.125, 0.09, 0.0625, 0.045
+        sizes = 0.5, 0.25, 0.18, 0.125, 0.09, 0.0625
         yield [Trial("GetDP", f"order 2, size {size}", partial(with_getdp.solve, case, size)) for size in sizes]
 
 
@@ -76,6 +76,11 @@ def _front(trials, slack=1.0):
         for t in trials
         if not any(o.solver == t.solver and o.error <= t.error and slack * o.seconds < t.seconds for o in trials)
     ]
+
+
+def _take_turns(trials, rounds):
+    for trial in trials * rounds:
+        trial.run()
 
 
 def measure():
@@ -98,12 +103,14 @@ def measure():
                 if trial.error < targets[-1] or trial.seconds > _PATIENCE[trial.solver]:
                     break
         # The machine's speed drifts, so the solvers take turns and each keeps its best time.
-        for rounds, slack in ((2, 2.0), (4, 1.4), (24, 1.1)):
+        for rounds, slack in ((1, 1.5), (3, 1.2)):
             trials = _front([t for t in trials if targets[-1] / 1e3 < t.error < 1e-2], slack)
-            for turn in range(rounds):
-                for trial in trials:
-                    if trial.seconds < (0.3 if turn else 2):
-                        trial.run()
+            _take_turns([t for t in trials if t.seconds < 0.15], rounds)
+        passing = [
+            [t for t in trials if t.solver == s and t.error <= target] for s in SOLVERS[:2] for target in targets
+        ]
+        leaders = [trial for group in passing for trial in sorted(group, key=lambda t: t.seconds)[:3]]
+        _take_turns(leaders, min(60, round(12 / sum(trial.seconds for trial in leaders))))
         found[name] = targets, _front(trials)
         print(f"measured {name}", flush=True)
     return found

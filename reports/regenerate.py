@@ -1,0 +1,121 @@
+"""`make report`: writes validation.md, its figures, and the case schema."""
+
+import io
+import sys
+from pathlib import Path
+
+from PIL import Image
+
+import crosscheck
+from crosscheck._json import dumps
+from crosscheck.case._schema import case_schema
+from crosscheck.report._charts import study_charts
+from crosscheck.report._markdown import table_markdown
+from crosscheck.report._tables import Table, case_tables, summary_table, tally
+from crosscheck.report._text import small
+from crosscheck.report._write import solved_again
+
+HERE = Path(__file__).parent
+sys.path.insert(0, str(HERE.parent / "tests"))
+RANDOM_PLANAR, RANDOM_AXISYMMETRIC = range(10_000, 10_400), range(10_000, 10_100)
+
+
+def figure(name: str, png: bytes, caption: str) -> str:
+    (HERE / "figures").mkdir(exist_ok=True)
+    (HERE / f"figures/{name}.png").write_bytes(png)
+    return f"![{name}](figures/{name}.png)\n\n{caption}"
+
+
+def side_by_side(pngs: list[bytes]) -> bytes:
+    images = [Image.open(io.BytesIO(png)).convert("RGB") for png in pngs]
+    strip, buffer = Image.new("RGB", (sum(image.width for image in images), images[0].height)), io.BytesIO()
+    for index, image in enumerate(images):
+        strip.paste(image, (index * image.width, 0))
+    strip.quantize(255).save(buffer, "png", optimize=True)
+    return buffer.getvalue()
+
+
+def built_in_cases() -> list[str]:
+    study = crosscheck.run_all(jobs=2)
+    by_name, table = {result.name: result for result in study.results}, summary_table(study.results)
+    untimed = Table("", table.header[:-1], [row[:-1] for row in table.rows], table.align[:-1])
+    maps = side_by_side([plot.png for plot in solved_again(by_name["sector-dipole"], maps=True)["maps"]])
+    blocks = [", ".join(f"{name} {version}" for name, version in study.versions.items()) + ".", "## Built-in cases"]
+    blocks += [f"{tally(study.results)}, at default settings.", table_markdown(untimed)]
+    blocks += [
+        figure(
+            "sector-dipole", maps, "`sector-dipole`: its mesh, its field, and where FEM departs from the exact field."
+        )
+    ]
+    for name in ("saturation-current", "toroid"):
+        blocks += [f"## {by_name[name].title}", table_markdown(case_tables(by_name[name])[-1])]
+    return blocks
+
+
+def random_cases() -> list[str]:
+    from random_cases import axisymmetric_case, planar_case
+
+    rows = []
+    for kind, make, seeds in (
+        ("planar", planar_case, RANDOM_PLANAR),
+        ("axisymmetric", axisymmetric_case, RANDOM_AXISYMMETRIC),
+    ):
+        results = crosscheck.run_all([crosscheck.Case(make(seed), str(seed)) for seed in seeds], jobs=2).results
+        usage = sorted(result.worst.usage for result in results if result.worst)
+        others = ", ".join(f"{result.name} ({result.verdict})" for result in results if not result.passed)
+        rows.append(
+            [
+                kind,
+                str(len(results)),
+                str(sum(r.passed for r in results)),
+                small(usage[len(usage) // 2]),
+                small(usage[-1]),
+                others or "none",
+            ]
+        )
+    header = ["kind", "cases", "pass", "median deviation / tolerance", "largest", "other seeds"]
+    about = "From `tests/random_cases.py`, at default settings, with seeds that the mesh sizes were not tuned on."
+    return ["## Random cases", about, table_markdown(Table("", header, rows, "<>>>><"))]
+
+
+def convergence() -> list[str]:
+    rows, studies = [], []
+    settings = [("sector-dipole", p, "exact") for p in (1, 2, 3)] + [("sector-dipole", 2, "straight")]
+    for name, order, geometry in settings + [("toroid", p, "exact") for p in (1, 2, 3)]:
+        studies.append(crosscheck.converge(crosscheck.load(name, {"fem.order": order, "fem.geometry": geometry})))
+        rows += [
+            [
+                name,
+                str(order),
+                geometry,
+                item["name"],
+                f"{item['observed_order']:.2f}",
+                str(item["expected_order"]),
+                item["verdict"],
+            ]
+            for item in studies[-1]["convergence"]["families"]
+        ]
+    table = Table("", ["case", "order", "geometry", "quantities", "observed", "expected", "verdict"], rows, "<><<>><")
+    return [
+        "## Convergence",
+        table_markdown(table),
+        figure("convergence", study_charts(studies[1])[0].png, "`sector-dipole` at order 2."),
+    ]
+
+
+def curves() -> list[str]:
+    blocks = ["## Figures of Schwerg and Vollinger"]
+    for name in ("schwerg-fig5", "schwerg-fig8", "schwerg-fig10", "schwerg-fig11"):
+        study = crosscheck.sweep(name, jobs=2)
+        plot = study_charts(study)[0]
+        blocks.append(figure(name, plot.png, f"`{name}`, {tally(study.headlines)}. {plot.caption}"))
+    plot = study_charts(crosscheck.excite("saturating-dipole", [step / 12 for step in range(1, 13)]))[0]
+    return [*blocks, "## Saturation", figure("excitation", plot.png, f"`saturating-dipole`. {plot.caption}")]
+
+
+if __name__ == "__main__":
+    (HERE.parent / "docs/case.schema.json").write_text(dumps(case_schema()) + "\n", "utf-8")
+    head = ["# Validation", "`make report` writes this page."]
+    (HERE / "validation.md").write_text(
+        "\n\n".join([*head, *built_in_cases(), *random_cases(), *convergence(), *curves()]) + "\n", "utf-8"
+    )

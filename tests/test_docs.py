@@ -1,0 +1,101 @@
+"""The examples in the README and the manual run as written."""
+
+import json
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+import tomllib
+
+import jsonschema
+import pytest
+from support import ROOT
+
+import crosscheck
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+SCHEMA = ROOT / "docs/case.schema.json"
+
+
+def blocks(page, language):
+    return re.findall(rf"(?ms)^```{language}\n(.*?)^```", page.read_text("utf-8"))
+
+
+def with_blocks(language):
+    return pytest.mark.parametrize(
+        "page", [page for page in PAGES if blocks(page, language)], ids=lambda page: page.name
+    )
+
+
+@with_blocks("sh")
+def test_shell_examples(page, cli):
+    lines = "".join(blocks(page, "sh")).splitlines()
+    if any(line.startswith("getdp") for line in lines) and not shutil.which("getdp"):
+        pytest.skip("GetDP is not installed (Debian's getdp)")
+    for line in lines:
+        program, *arguments = shlex.split(line, comments=True)
+        if program == "crosscheck":
+            outcome = cli(*arguments)
+            assert outcome.status == line.endswith("exits with 1"), line + outcome.err
+        elif program not in ("make", "pip", "."):
+            subprocess.run(
+                re.sub("^pytest", f"{shlex.quote(sys.executable)} -m pytest", line),
+                shell=True,
+                check=True,
+                capture_output=True,
+            )
+
+
+@with_blocks("python")
+def test_python_examples(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for block in blocks(page, "python"):
+        assert "assert" in block
+        exec(block, {})
+
+
+@with_blocks("toml")
+def test_case_examples(page):
+    for block in blocks(page, "toml"):
+        assert crosscheck.run(crosscheck.Case(tomllib.loads(block))).passed
+
+
+@pytest.mark.parametrize("page", [*PAGES, ROOT / "reports/validation.md"], ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for path, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        target = page.parent / path if path else page
+        assert target.exists()
+        if anchor:
+            assert anchor in [
+                title.lower().replace(" ", "-") for title in re.findall(r"(?m)^#+ (.*)", target.read_text("utf-8"))
+            ]
+
+
+def test_theory_names_real_functions_and_cases():
+    rows = [
+        line.split("|")
+        for line in (ROOT / "docs/theory.md").read_text("utf-8").partition("| Source | Result")[2].splitlines()[2:]
+    ]
+    assert {name for row in rows for name in re.findall("`(.*?)`", row[4])} <= crosscheck.built_in_cases().keys()
+    for name in {name for row in rows for name in re.findall("`(.*?)`", row[3])}:
+        assert callable(eval("toroid.Toroid" * name.startswith(".") + name, vars(crosscheck.analytic)))
+
+
+def test_the_published_schema_is_current_and_accepts_only_cases(cli):
+    schema = json.loads(SCHEMA.read_text("utf-8"))
+    assert cli("schema").json == schema
+    validator = jsonschema.Draft202012Validator(schema)
+    for path in (ROOT / "cases").glob("*.toml"):
+        validator.validate(tomllib.loads(path.read_text("utf-8")))
+        validator.validate(crosscheck.load(path).to_dict())
+    assert not any(map(validator.is_valid, [{"fem": {"order": 13}}, {"fem": {"oder": 2}}, {"layer": [{"r_inner": 1}]}]))
+
+
+def test_the_public_names_stay():
+    assert set(crosscheck.__all__) >= set(
+        "Approximation Case Check CrosscheckError Estimate InputError Result SolverError Study "
+        "built_in_cases check_baseline "
+        "converge estimate_convergence excite export grade load reference run run_all sweep tune write_report".split()
+    )
+    assert all(getattr(crosscheck, name).__doc__ for name in crosscheck.__all__)
