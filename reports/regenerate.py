@@ -17,7 +17,7 @@ from crosscheck.report._write import solved_again
 
 HERE = Path(__file__).parent
 sys.path.insert(0, str(HERE.parent / "tests"))
-RANDOM_PLANAR, RANDOM_AXISYMMETRIC = range(10_000, 10_400), range(10_000, 10_100)
+RANDOM_PLANAR, RANDOM_AXISYMMETRIC = range(20_000, 20_400), range(20_000, 20_100)
 
 
 def figure(name: str, png: bytes, caption: str) -> str:

@@ -93,9 +93,29 @@ def test_the_published_schema_is_current_and_accepts_only_cases(cli):
 
 
 def test_the_public_names_stay():
-    assert set(crosscheck.__all__) >= set(
-        "Approximation Case Check CrosscheckError Estimate InputError Result SolverError Study "
-        "built_in_cases check_baseline "
-        "converge estimate_convergence excite export grade load reference run run_all sweep tune write_report".split()
-    )
+    assert set(crosscheck.__all__) >= {
+        "Approximation",
+        "Case",
+        "Check",
+        "CrosscheckError",
+        "Estimate",
+        "InputError",
+        "Result",
+        "SolverError",
+        "Study",
+        "built_in_cases",
+        "check_baseline",
+        "converge",
+        "estimate_convergence",
+        "excite",
+        "export",
+        "grade",
+        "load",
+        "reference",
+        "run",
+        "run_all",
+        "sweep",
+        "tune",
+        "write_report",
+    }
     assert all(getattr(crosscheck, name).__doc__ for name in crosscheck.__all__)

@@ -1,9 +1,11 @@
 """The calls to gmsh, which leave a caller's own gmsh session as they found it."""
 
+import ctypes
 import signal
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -75,9 +77,10 @@ def _describe(model: Any, skeleton: Skeleton, vertices: Array, length: float) ->
 
 @contextmanager
 def _model() -> Iterator[Any]:
-    gmsh = _library()
-    with _LOCK, _interrupt_deferred(), _borrowed(gmsh) if gmsh.isInitialized() else _fresh(gmsh):
-        yield gmsh.model
+    with _LOCK, _interrupt_deferred():
+        gmsh = _library()
+        with _borrowed(gmsh) if gmsh.isInitialized() else _fresh(gmsh):
+            yield gmsh.model
 
 
 @contextmanager
@@ -124,6 +127,7 @@ def _borrowed(gmsh: Any) -> Iterator[None]:
             gmsh.option.setNumber(name, value)
 
 
+@cache
 def _library() -> Any:
     try:
         import gmsh
@@ -134,4 +138,21 @@ def _library() -> Any:
             f"gmsh cannot load a system library ({error}). On Debian or Ubuntu, install them with:\n"
             "  sudo apt-get install libglu1-mesa libgl1 libxcursor1 libxft2 libxinerama1 libgomp1"
         ) from None
+    if not gmsh.isInitialized():
+        _start_once(gmsh)
     return gmsh
+
+
+def _start_once(gmsh: Any) -> None:
+    """gmsh's first start resets SIGPIPE, SIGHUP and SIGTERM, so that a lost worker or a logout would kill us.
+
+    They are put back through Python's C interface, as `signal.signal` works only in the main thread.
+    """
+    get = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.c_int)(("PyOS_getsig", ctypes.pythonapi))
+    put = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.c_int, ctypes.c_void_p)(("PyOS_setsig", ctypes.pythonapi))
+    handlers = {number: get(number) for number in signal.valid_signals()}
+    gmsh.initialize(readConfigFiles=False, interruptible=False)
+    gmsh.finalize()
+    for number, handler in handlers.items():
+        if get(number) != handler:
+            put(number, handler)

@@ -79,7 +79,7 @@ class Sizing:
             _AMBIENT * to_body,
             0.4 * (min(to_singularity, to_body) + to_observer),
             # The nearer a corner is to the circle, the stronger its high harmonics there.
-            path * min(1.0, 0.45 + path / (self.r_ref or 1.0)),
+            path * min(1.0, 0.35 + path / (self.r_ref or 1.0)),
             0.3 * (to_load + to_observer),
             0.5 * (to_load + to_reference),
         )

@@ -209,7 +209,7 @@ def _sweep(found: Mapping[str, Any], study: Study) -> list[Plot]:
         groups.setdefault(item["quantity"] if item["parameters"] else item["unit"], []).append(item)
     plots = []
     for group in groups.values():
-        name = group[0]["quantity"] if len({item["quantity"] for item in group}) == 1 else "value"
+        name = group[0]["quantity"] if len({item["quantity"] for item in group}) == 1 else "each quantity"
         plots.append(
             _sweep_plot(group, label, f"relative change of {name}" if base else f"{name}, {group[0]['unit']}", caption)
         )
@@ -249,6 +249,11 @@ def _sweep_plot(series: list[Mapping[str, Any]], x_label: str, y_label: str, cap
             axes.set_xticks(range(len(xs))[:12], [one_line(setting(x))[:12] for x in xs[:12]])
         elif series[0]["log_x"]:
             ticks = [t for t in np.outer(10.0 ** np.arange(-12, 13), [1, 2, 5]).ravel() if min(xs) <= t <= max(xs)]
+            ticks = (
+                ticks
+                if len(ticks) > 2
+                else [t for t in MaxNLocator(6).tick_values(min(xs), max(xs)) if min(xs) <= t <= max(xs)]
+            )
             ticks = ticks if len(ticks) < 9 else [t for t in ticks if np.log10(t) % 1 < 1e-9]
             axes.set_xticks(np.log10(ticks), [f"{tick:g}" for tick in ticks])
         if log_y:

@@ -72,6 +72,18 @@ def test_threads_may_mesh_and_ctrl_c_keeps_its_handler():
     assert not gmsh.isInitialized()
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
+def test_the_first_mesh_leaves_every_signal_as_it_was():
+    code = """
+import crosscheck, signal
+signal.signal(signal.SIGTERM, lambda *_: print("handled"))
+crosscheck.run("line-in-air")
+signal.raise_signal(signal.SIGPIPE)
+signal.raise_signal(signal.SIGTERM)
+"""
+    assert python(code).stdout == "handled\n"
+
+
 def test_the_users_gmsh_options_change_nothing(tmp_path):
     (tmp_path / ".gmsh-options").write_text("Mesh.MeshSizeFactor = 0.2;\n")
     printed = python("import crosscheck; print(crosscheck.run('line-in-air').fem['cells'])", HOME=str(tmp_path)).stdout

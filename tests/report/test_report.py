@@ -61,7 +61,7 @@ def test_the_page_is_whole_and_opens_with_the_failures(cli, tmp_path):
         ("reference collar", 0),
         ("converge line-in-air --set fem.order=1 --levels 3", 1),
         ("sweep collar --vary fem.geometry=exact,straight --vary fem.order=1,2", 1),
-        ("sweep line-in-air --vary line.0.x=40,60", 2),
+        ("sweep line-in-air --vary line.0.x=40,60", 1),
         ("tune line-in-air --tolerance 1e-3 --set fem.order=4", 1),
         ("excite saturating-dipole --scale 0,0.5,1 --set fem.order=3", 3),
     ],
@@ -132,8 +132,13 @@ def test_in_a_browser_every_picture_loads_and_nothing_overflows(tmp_path):
     # The page allows no script, so one around it does the measuring.
     page = html.escape((tmp_path / "report.html").read_text("utf-8"))
     frames = "".join(f'<iframe width="{width}" srcdoc="{page}"></iframe>' for width in (360, 1300))
-    script = """onload = () => document.body.textContent = JSON.stringify([...document.querySelectorAll("iframe")].map(({contentDocument: d}) =>
-        [d.documentElement.scrollWidth <= d.documentElement.clientWidth, [...d.images].filter(i => i.naturalWidth && i.width > 280).length]))"""
+    script = """
+        const measure = ({contentDocument: page}) => [
+            page.documentElement.scrollWidth <= page.documentElement.clientWidth,
+            [...page.images].filter(image => image.naturalWidth && image.width > 280).length];
+        onload = () => document.body.textContent =
+            JSON.stringify([...document.querySelectorAll("iframe")].map(measure));
+    """
     (tmp_path / "around.html").write_text(f'<meta charset="utf-8"><script>{script}</script><body>{frames}', "utf-8")
     flags = (
         "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
