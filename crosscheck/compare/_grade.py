@@ -87,6 +87,8 @@ def grade_samples(reference: Reference, samples: FieldSamples, name: str, tolera
             )
         },
     }
+    if len(samples.values.keys() & {"B1", "B2"}) == 1:
+        notes.append("The file has only one component of B, so the other is not graded.")
     if samples.values.keys() == {"B"}:
         notes.append("The file has only |B|, so the field's direction is not graded.")
     return _concluded(reference, checks, (*samples.notes, *notes), details, comparison.evidence(), tolerance)
@@ -183,6 +185,10 @@ def _grade_table(reference: Reference, table: HarmonicTable, name: str, toleranc
         *[f"The file states no reference radius, so the case's {problem.length(r_ref)} was taken."] * (not table.r_ref),
     ]
     notes += ["The file gives no main field, so only the relative harmonics are graded."] * (tesla is None)
+    if lacking := int((~usable).sum()):
+        notes.append(
+            f"{lacking} of the {len(usable)} normal and skew values are missing or unusable, and are not graded."
+        )
     scales = np.full(len(values), 1e4 if tesla is None else question.targets[0].scale)
     main = (question.main, question.skew) if tesla is None else None
     evidence = HarmonicEvidence(orders, skew, values if tesla is None else tesla, scales, r_ref, main)

@@ -92,7 +92,7 @@ def headings_of(table: NumericTable) -> list[Heading] | None:
         return None
     if len(rows) > 1 and _is_unit_row(rows[-1]):
         return [
-            heading_of(f"{name} [{unit.strip('()[]')}]" if unit else name)
+            heading_of(f"{name} [{unit.strip('()[]')}]" if unit.strip("-") and not heading_of(name).unit else name)
             for name, unit in zip(*rows[-2:], strict=True)
         ]
     found = [[heading_of(cell) for cell in row] for row in reversed(rows)]

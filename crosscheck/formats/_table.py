@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import math
 import re
+import unicodedata
 import warnings
 from collections import Counter
 from dataclasses import dataclass
@@ -26,7 +27,7 @@ _MISSING = re.compile(
 )
 _COMPLEX = re.compile(r"\d ?[-+] ?[\d.]+(?:[eE][-+]?\d+)?[ij]\b")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*")
-_LOOKALIKES = {"\u2212": "-", "\u2013": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "\u2019": "'"}
+_LOOKALIKES = {"\u2212": "-", "\u2013": "-", "\u2019": "'"}
 _SAMPLE, _BLOCK = 600, 20_000
 
 
@@ -50,6 +51,7 @@ def read_lines(path: Path) -> list[str]:
         raise InputError(f"{path} is an old or encrypted Excel file.\nSave it as .xlsx or .csv.")
     text = _workbook_text(path) if start == b"PK\x03\x04" else read_text(path)
     if not text.isascii():
+        text = unicodedata.normalize("NFKC", text)
         for lookalike, plain in _LOOKALIKES.items():
             text = text.replace(lookalike, plain)
     return text.split("\n")
@@ -118,19 +120,20 @@ def _layout(lines: list[str], sample: list[int], separator: str | None) -> tuple
     first = min(index for index, shape in shapes.items() if kind.fullmatch(shape))
     # Rows of NaN, or with a bad cell, may open the table: they are rows all the same.
     for index in reversed([index for index in sample if index < first]):
-        cells = _cells(lines[index], separator)
-        numbers, missing = (sum(bool(form.fullmatch(cell)) for cell in cells if cell) for form in (_NUMBER, _MISSING))
-        if (
-            len(cells) < len(best)
-            or len(cells) > len(best) + 1
-            or not (numbers + missing)
-            or numbers + missing < best.count("n") - 1
-        ):
-            break
-        if numbers + missing < best.count("n") and not _NUMBER.fullmatch(cells[best.index("n")]):
+        if not _is_faulty_row(_cells(lines[index], separator), best):
             break
         first = index
     return agreeing * (1 if "t" in best else 2) - 0.1 * ("-" in best), separator, best, first
+
+
+def _is_faulty_row(cells: list[str], shape: str) -> bool:
+    """Whether a line above the first clean row has numbers or NaN in all but one place, unlike a title."""
+    numbers = sum(bool(_NUMBER.fullmatch(cell)) for cell in cells)
+    filled = numbers + sum(len(cell) > 1 and bool(_MISSING.fullmatch(cell)) for cell in cells)
+    if not len(shape) <= len(cells) <= len(shape) + 1 or filled < max(shape.count("n") - 1, 1):
+        return False
+    leading = cells[shape.index("n")]
+    return filled >= 2 or bool(_NUMBER.fullmatch(leading) or re.search(r"\d[.,]\d", leading))
 
 
 def _decimal_mark(lines: list[str], rows: list[int], separator: str | None, name: str) -> str:
@@ -186,6 +189,7 @@ class _RowParser:
                 return float(cell)
             except ValueError:
                 pass
+        cell = re.sub(r"^\((.+)\)$|^(.+)-$", r"-\1\2", cell)  # a spreadsheet's negatives
         whole, _, fraction = cell.partition(self.decimal)
         if not _NUMBER.fullmatch(cell) or re.search(r"[.,' ]", fraction) or re.search(r"[.,' ](?!\d{3}(\D|$))", whole):
             return math.nan

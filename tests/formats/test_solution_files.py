@@ -131,6 +131,11 @@ def test_each_layout_is_read_rightly(tmp_path, layout):
     )
 
 
+def test_a_bad_first_row_is_counted_and_not_taken_for_a_title(tmp_path):
+    header, _, body = table().partition("\n")
+    assert crosscheck.grade(CASE, saved(tmp_path, f"{header}\nabout {body}")).fem["skipped"] == {"not a number": 1}
+
+
 def test_a_workbook(tmp_path):
     book = openpyxl.Workbook()
     for row in (
