@@ -21,7 +21,7 @@ from crosscheck._files import read_bytes, read_text
 COMMENT_MARKS = ("#", "%", "!", "//")
 _SEPARATORS = ("\t", ";", ",", "|", None)
 _DIGITS = r"[-+]?(?:\d+(?:[.,' ]\d+)*[.,]?|[.,]\d+)(?:[eEdD][-+]?\d+)?"
-_NUMBER = re.compile(_DIGITS)
+_NUMBER = re.compile(rf"{_DIGITS}-?|\({_DIGITS}\)")
 _MISSING = re.compile(
     r"|[-+]?(nan|inf|infinity)(\(\w*\))?|n/?a|null|none|-|#[a-z/0!?]+|[-+]?1\.#\w+|\*+", re.IGNORECASE
 )
@@ -191,7 +191,11 @@ class _RowParser:
                 pass
         cell = re.sub(r"^\((.+)\)$|^(.+)-$", r"-\1\2", cell)  # a spreadsheet's negatives
         whole, _, fraction = cell.partition(self.decimal)
-        if not _NUMBER.fullmatch(cell) or re.search(r"[.,' ]", fraction) or re.search(r"[.,' ](?!\d{3}(\D|$))", whole):
+        if (
+            not re.fullmatch(_DIGITS, cell)
+            or re.search(r"[.,' ]", fraction)
+            or re.search(r"[.,' ](?!\d{3}(\D|$))", whole)
+        ):
             return math.nan
         return float(re.sub("[dD]", "e", re.sub(r"[.,' ]", "", whole) + ("." + fraction if fraction else "")))
 

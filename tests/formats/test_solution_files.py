@@ -1,3 +1,5 @@
+import re
+
 import meshio
 import numpy as np
 import openpyxl
@@ -51,6 +53,7 @@ LAYOUTS = {
         "Run 12 of 3 May\n\n" + table().upper().replace(",", "\t").replace("\n", "\n\n"),
         {},
     ),
+    "negatives in brackets": (re.sub(r"(?<!e)-([\d.e-]+)", r"(\1)", table()), {}),
     "UTF-16": (table().replace("\n", "\r\n").encode("utf-16"), {}),
     "code page": (
         ("Feld für 20 °C\nx (µm);y (µm);Bx (mT);By (mT)\n" + rows(Z * 1e6, B * 1e3, separator=";")).encode("cp1252"),
