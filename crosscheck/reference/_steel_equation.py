@@ -8,25 +8,23 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.linalg import LinearOperator, cg, splu
+from scipy.sparse.linalg import LinearOperator, cg
 
 from crosscheck._arrays import Array
 from crosscheck._errors import SolverError
 from crosscheck._units import MU0
 from crosscheck.case import Magnet
-from crosscheck.reference._linear_strata import LEVEL_STIFFNESS, LinearStrata
+from crosscheck.reference._differences import Differences
+from crosscheck.reference._linear_strata import LinearStrata
 from crosscheck.reference._polar_grid import Across, Around
 
 _MOST_STEPS, _MOST_INNER_STEPS, _MOST_HALVINGS = 200, 400, 40
-_TOLERANCE = 3e-8
-"""Of a step that is then taken, beside the solution, both in the steel's own norm."""
+_TOLERANCE = 1e-6
+"""Of a step that is then taken, beside the solution, both in the steel's own norm. It leaves a hundredth of that."""
 
 _INNER_TOLERANCE = 1e-2
 _REUSED_BELOW = 1e-3
 """After a step this small, the preconditioner is kept."""
-
-_REACH_OF_AIR = 4.0
 
 
 class SteelEquation:
@@ -35,7 +33,7 @@ class SteelEquation:
         self._radii, self._weights = np.exp(across.samples)[:, None], across.weights[:, None]
         homes = magnet.stratum_at(self._radii[:, 0])
         self._steels = [(homes == k, stratum.steel) for k, stratum in enumerate(magnet.strata) if stratum.steel]
-        self._differences = _Differences(magnet, across, around)
+        self._differences = Differences(magnet, across, around)
         self._load = np.zeros((len(across.nodes), around.count))
         self._load[strata.rows] = around.values(strata.loads.T)
 
@@ -126,54 +124,3 @@ class SteelEquation:
 def _times(matrix: Array, harmonics: Array) -> Array:
     """A real matrix times a complex one, at half the cost."""
     return (matrix @ np.ascontiguousarray(harmonics).view(float)).view(complex)
-
-
-class _Differences:
-    """Finite differences on the same nodes, with a few more rows for the linear strata. They only precondition."""
-
-    def __init__(self, magnet: Magnet, across: Across, around: Around) -> None:
-        count = around.count
-        steps = around.step * 2.0 ** np.arange(math.ceil(math.log2(_REACH_OF_AIR / around.step)))
-        surfaces = np.log(magnet.interfaces)
-        others = np.unique(np.append(surfaces, surfaces[:, None] + np.append(steps, -steps)))
-        is_linear = np.array([not stratum.steel for stratum in magnet.strata])
-        others = others[is_linear[magnet.stratum_at(np.exp(others))]]
-        others = others[np.abs(others[:, None] - across.nodes).min(axis=1) > 1e-9]
-        nodes = np.sort(np.append(across.nodes, others[np.diff(others, prepend=-np.inf) > 1e-9]))
-        self._rows, self._shape = np.searchsorted(nodes, across.nodes), (len(nodes), count)
-        strata = magnet.stratum_at(np.exp((nodes[1:] + nodes[:-1]) / 2))
-        self._in_steel = ~is_linear[strata]
-        self._nu = np.maximum(1 / magnet.mu_r[strata], 1e-9)[:, None]
-        self._widths = np.diff(nodes)[:, None]
-        within = np.searchsorted(nodes, across.samples) - 1 == np.flatnonzero(self._in_steel)[:, None]
-        self._means = within / within.sum(axis=1, keepdims=True)
-
-        # For each cell, the slope along each of its four edges.
-        inner, outer = (sparse.eye_array(len(nodes) - 1, len(nodes), k=k) for k in (0, 1))
-        first = sparse.eye_array(count)
-        last = sparse.eye_array(count, k=1) + (-1 if around.alternates else 1) * sparse.eye_array(count, k=1 - count)
-        outwards = sparse.diags_array(1 / np.diff(nodes)) @ (outer - inner)
-        self._radial = [sparse.kron(outwards, side, "csr") for side in (first, last)]
-        self._angular = [sparse.kron(side, (last - first) / around.step, "csr") for side in (inner, outer)]
-        self._ground = sparse.diags_array(LEVEL_STIFFNESS * (np.arange(len(nodes) * count) < count))
-        if not is_linear[0]:
-            self._ground = 1e-9 * self._ground
-
-    def inverse(self, tensor: Array) -> Callable[[Array], Array]:
-        means = self._means @ tensor
-        cells = self._nu * np.eye(2)[..., None, None] * np.ones(self._shape[1])
-        smoothed = (np.roll(means, -1, axis=-1) + 2 * means + np.roll(means, 1, axis=-1)) / 4
-        cells[:, :, self._in_steel] = smoothed[..., 1::2]
-        radial, mixed, _, angular = (sparse.diags_array(part) for part in (self._widths * cells).reshape(4, -1))
-        crossed = sum(self._radial).T @ mixed @ sum(self._angular) / 4  # type: ignore[union-attr]
-        matrix = self._ground + crossed + crossed.T
-        for slopes, weights in ((self._radial, radial), (self._angular, angular)):
-            matrix = matrix + sum(edge.T @ weights @ edge for edge in slopes) / 2
-        factors = splu(matrix.tocsc(), "MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True})
-
-        def solve(residual: Array) -> Array:
-            padded = np.zeros(self._shape)
-            padded[self._rows] = residual.reshape(len(self._rows), -1)
-            return factors.solve(padded.ravel()).reshape(self._shape)[self._rows].ravel()
-
-        return solve
