@@ -4,11 +4,7 @@ import math
 
 import numpy as np
 
-from crosscheck.case import (
-    Arc,
-    Magnet,
-    Problem,
-)
+from crosscheck.case import Arc, Magnet, Problem
 from crosscheck.meshing._sizing import Band
 from crosscheck.meshing._symmetry import Symmetry
 
@@ -17,6 +13,9 @@ _IN_STEEL = 0.2
 
 _CELLS_IN_ROUGH_STEEL = 900
 """There a measured table leaves B converging slowly, so it gets as many cells as some seconds allow."""
+
+_FAR_FRONTS = 30
+"""A net current's field falls only as 1/r, so endless steel passes through its table over this ratio of radii."""
 
 _PHASE_PER_CELL = 9
 """The radians of a harmonic's wave that one cell of the default order resolves."""
@@ -39,7 +38,10 @@ def steel_bands(problem: Problem, symmetry: Symmetry) -> list[Band]:
         if is_rough:
             area = symmetry.wedge * sum(math.log(outer / inner) for inner, outer in spans)
             angle = min(angle, math.sqrt(2 * area / _CELLS_IN_ROUGH_STEEL))
-    return [Band(inner, outer, angle) for inner, outer in spans]
+    bands = [Band(inner, outer, angle) for inner, outer in spans]
+    if wants_field and is_rough and problem.magnet.strata[-1].steel and problem.magnet.enclosed_currents[-1]:
+        bands.append(Band(spans[-1][1], _FAR_FRONTS * spans[-1][1], 1.5 * _IN_STEEL))
+    return bands
 
 
 def _is_round(magnet: Magnet) -> bool:

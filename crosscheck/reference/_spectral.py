@@ -12,7 +12,8 @@ import numpy as np
 from crosscheck._arrays import Array, chunks
 from crosscheck._errors import SolverError
 from crosscheck._roots import rising_root
-from crosscheck.analytic import PlanarField, inner_series, outer_series
+from crosscheck._units import MU0
+from crosscheck.analytic import PlanarField, inner_series, largest_on_circle, outer_series
 from crosscheck.case import Magnet
 from crosscheck.reference._linear_strata import LinearStrata
 from crosscheck.reference._polar_grid import Across, Around, Band
@@ -27,6 +28,9 @@ _DECISIVE = 0.5, 30.0
 _MOST_LAYERS = 30
 
 _NEAR_ROOT, _SLOPE_STEP, _MOST_CORRECTIONS = 1e-6, 1e-2, 20
+
+_MOST_MENDED = 0.01
+"""The share of |B| by which one step of Newton's method may correct it on a surface."""
 
 _PROBED, _ABSENT = 1024, 1e-12
 """The symmetry is that of this many harmonics of the coil's field, without those below this share of the largest."""
@@ -161,6 +165,32 @@ class SpectralField(PlanarField):
         if stratum.start:
             total += outer_series(v.conj(), stratum.start, z, field)
         return self._scale * total + level
+
+    def _largest(self, radius: float, index: int) -> float:
+        """On a surface of the steel, the linear stratum beyond knows H_φ far better than the grid knows B_φ."""
+        strata = self._magnet.strata
+        steel, beyond = strata[index].steel, self._linear_beyond(radius, index)
+        if not steel or beyond is None:
+            return super()._largest(radius, index)
+
+        def magnitude(z: Array) -> Array:
+            own, other = (self._in_medium(side, z, True) * z / radius for side in (index, beyond))
+            b, h_along = np.maximum(np.abs(own), 1e-300), other.real / (MU0 * strata[beyond].mu_r)
+            nu, slope = steel.reluctivities(b)
+            step = (h_along - nu * own.real) / (nu + (slope - nu) * (own.real / b) ** 2)
+            return np.abs(own + np.clip(step, -_MOST_MENDED * b, _MOST_MENDED * b))
+
+        return largest_on_circle(magnitude, radius, self._magnet)[0]
+
+    def _linear_beyond(self, radius: float, index: int) -> int | None:
+        """The linear stratum that this one meets on the circle, if H_φ passes unchanged into it."""
+        strata = self._magnet.strata
+        if any(not source.area and math.isclose(source.radial_range[1], radius) for source in self._magnet.conductors):
+            return None
+        for surface, beyond in ((strata[index].start, index - 1), (strata[index].end, index + 1)):
+            if math.isclose(surface, radius) and not strata[beyond].steel:
+                return beyond
+        return None
 
     def _levels_to_add(self) -> list[float]:
         """The constant in each stratum that makes the mean potential continuous."""

@@ -70,3 +70,10 @@ def test_where_it_does_not_converge_there_is_no_reference(monkeypatch):
 
     monkeypatch.setattr(_spectral.SteelEquation, "solved", stuck)
     assert referee_of(problem_of(crosscheck.load("saturating-dipole").scaled(0.123)).magnet).method is None
+
+
+def test_the_peak_on_a_surface_is_right_even_on_the_coarsest_grid():
+    tube, sheet = {"r_inner": 0.03, "r_outer": 0.04}, [{"radius": 0.028, "current": 1000, "harmonic": 6}]
+    field = spectral(case(layer=[tube | straight(300)], sheet=sheet), level=0)
+    exact = crosscheck.analytic.solve(case(layer=[tube | {"mu_r": 300}], sheet=sheet))
+    assert field.peak_field() == pytest.approx(exact.peak_field(), rel=1e-7)
