@@ -79,7 +79,7 @@ class SolutionIntegrals:
 
     def _beside(self, sheet: Conductor) -> Iterator[tuple[Array, Callable[[Array, Array], Array]]]:
         """The cells on both of its sides, in groups, each with the map from its edge to reference points."""
-        facets = self._solution.space.facets
+        facets = self._meshed.mesh.edges.numbers
         on_sheet = np.isin(facets, facets[edges_on_circle(self._meshed.mesh, sheet.bounds[1])])
         for edge, (start, end) in enumerate(_CORNERS[EDGES][..., None]):
             if (cells := np.flatnonzero(on_sheet[:, edge])).size:

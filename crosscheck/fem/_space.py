@@ -9,7 +9,7 @@ from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
-from skfem import DiscreteField, Dofs, MeshTri
+from skfem import DiscreteField, MeshTri
 
 from crosscheck._arrays import Array
 from crosscheck.fem._element import Hierarchical, inverse_jacobian, shape_functions, triangle_rule
@@ -24,27 +24,32 @@ class Space:
 
     def __init__(self, mesh: Mesh, order: int) -> None:
         self.mesh, self.order = mesh, order
-        self.topology = MeshTri(np.stack([mesh.points.real, mesh.points.imag]), np.ascontiguousarray(mesh.cells.T))
-        self.element = Hierarchical(order)
-        self._numbering = Dofs(self.topology, self.element)
-        self.size, self.rim = int(self._numbering.N), 3 * order
-        self.functions = (order + 1) * (order + 2) // 2
-        self.rim_dofs = np.ascontiguousarray(self._numbering.element_dofs[: self.rim].T)
-        self.rim_size = self.size - len(mesh.cells) * (self.functions - self.rim)
-        self.rule = triangle_rule(order + 2)
+        self.rim, self.functions = 3 * order, (order + 1) * (order + 2) // 2
+        # As scikit-fem numbers them: the vertices, then edge by edge, then the bubbles.
+        on_edges = len(mesh.points) + (order - 1) * mesh.edges.numbers[..., None] + np.arange(order - 1)
+        self.rim_dofs = np.column_stack([mesh.cells, on_edges.reshape(len(mesh.cells), self.rim - 3)]).astype(np.int32)
+        self.rim_size = len(mesh.points) + (order - 1) * len(mesh.edges.first)
+        self.size = self.rim_size + len(mesh.cells) * (self.functions - self.rim)
+        self.element, self.rule = Hierarchical(order), triangle_rule(order + 2)
         self.edge_functions = np.column_stack([EDGES, np.arange(3, self.rim).reshape(3, order - 1)])
 
     @cached_property
-    def facets(self) -> Array:
-        """The number of each cell's edges."""
-        return self.topology.t2f.T
+    def topology(self) -> MeshTri:
+        points, cells = self.mesh.points, self.mesh.cells
+        return MeshTri(np.stack([points.real, points.imag]), np.ascontiguousarray(cells.T))
 
     @property
     def neighbours(self) -> Array:
         """The two cells of each inner edge, as two rows."""
-        order = np.argsort(self.facets.ravel())
-        shared = np.flatnonzero(np.diff(self.facets.ravel()[order]) == 0)
-        return np.stack([order[shared], order[shared + 1]]) // 3
+        first, numbers, _ = self.mesh.edges
+        again = np.flatnonzero(first[numbers.ravel()] != np.arange(numbers.size))
+        return np.stack([first[numbers.ravel()[again]], again]) // 3
+
+    def from_quadratic(self, coefficients: Array) -> Array:
+        """Each cell's coefficients of a function that has these at order 2."""
+        raised = np.zeros((len(coefficients), self.functions))
+        raised[:, [0, 1, 2, *self.edge_functions[:, 2]]] = coefficients
+        return raised
 
     def sample(self, cells: Array, constant: bool = False) -> "Sample":
         """`constant` promises straight cells and a form that is the same all over each."""

@@ -7,6 +7,9 @@ from crosscheck.meshing._mesh import EDGES, Mesh, edge_keys
 
 _RATIO = 0.25
 
+_EDGE_FACING, _VERTEX_FACING = [1, 2, 0], [2, 0, 1]
+"""In a cell, the edge opposite each vertex, and the vertex opposite each edge."""
+
 
 def graded(mesh: Mesh, corners: list[tuple[complex, float]]) -> Mesh:
     """Until the cells at each corner are no longer than its size."""
@@ -16,51 +19,51 @@ def graded(mesh: Mesh, corners: list[tuple[complex, float]]) -> Mesh:
     vertices = np.array([np.abs(mesh.points - place).argmin() for place in places])
     is_meshed = np.abs(mesh.points[vertices] - places) < 0.1 * sizes.real
     vertices, sizes = vertices[is_meshed], sizes.real[is_meshed]
-    while True:
+    finished = []
+    while vertices.size:
         longest = np.zeros(len(mesh.points))
-        np.maximum.at(longest, mesh.cells, np.abs(mesh.chords).max(axis=1, keepdims=True))
+        np.maximum.at(longest, mesh.cells.ravel(), np.abs(mesh.chords).max(axis=1).repeat(3))
+        is_coarse = longest[vertices] > sizes
+        vertices, sizes = vertices[is_coarse], sizes[is_coarse]
         is_marked = np.zeros(len(mesh.points), bool)
-        is_marked[vertices[longest[vertices] > sizes]] = True
+        is_marked[vertices] = True
+        is_near = is_marked[mesh.cells].any(axis=1)
+        finished.append((mesh.cells[~is_near], mesh.bulges[~is_near]))
         # Of two that share an edge, the second waits for the next round.
-        ends = mesh.cells[:, EDGES].reshape(-1, 2)
+        ends = mesh.cells[is_near][:, EDGES].reshape(-1, 2)
         is_marked[ends[is_marked[ends].all(axis=1), 1]] = False
-        if not is_marked.any():
-            return mesh
-        mesh = _layered(mesh, is_marked)
+        mesh = _layered(Mesh(mesh.points, mesh.cells[is_near], mesh.bulges[is_near]), is_marked)
+    cells, bulges = zip(*finished, (mesh.cells, mesh.bulges), strict=True)
+    return Mesh(mesh.points, np.concatenate(cells), np.concatenate(bulges))
 
 
 def _layered(mesh: Mesh, is_marked: Array) -> Mesh:
     """Each cell at a marked vertex becomes a small one, and two that fill the rest. Vertices keep their numbers."""
-    keys, first = np.unique(edge_keys(mesh.cells[:, EDGES]), return_index=True)
-    edges, bulges = mesh.cells[:, EDGES].reshape(-1, 2)[first], mesh.bulges.ravel()[first]
-    is_cut = is_marked[edges].any(axis=1)
-    tips, tails = np.where(is_marked[edges[is_cut, :1]], edges[is_cut], edges[is_cut, ::-1]).T
-    chords = mesh.points[tails] - mesh.points[tips]
-    half_angles = 2 * np.arctan((2j * bulges[is_cut] / chords).real)
+    touches = is_marked[mesh.cells].any(axis=1)
+    rows, order = np.flatnonzero(touches), np.argsort(~is_marked[mesh.cells[touches]], axis=1, kind="stable").T
+    vertices, facing = mesh.cells[rows, order], mesh.bulges[:, _EDGE_FACING][rows, order]
+    tip, tails, base = vertices[0], vertices[1:], facing[0]
+
+    # The two edges from the tip of each cell, as two rows.
+    chords = mesh.points[tails] - mesh.points[tip]
+    half_angles = 2 * np.arctan((2j * facing[[2, 1]] / chords).real)
     shrink = _RATIO * np.sinc(_RATIO * half_angles / np.pi) / np.sinc(half_angles / np.pi)
     steps = chords * shrink * np.exp(-1j * (1 - _RATIO) * half_angles)
-    points = np.append(mesh.points, mesh.points[tips] + steps)
-    added = len(mesh.points) + np.arange(len(tips))
+    inner = -0.5j * steps * np.tan(_RATIO * half_angles / 2)
+    outer = -0.5j * (chords - steps) * np.tan((1 - _RATIO) * half_angles / 2)
+    keys = edge_keys(np.stack([np.broadcast_to(tip, tails.shape), tails], axis=-1))
+    _, first, numbers = np.unique(keys, return_index=True, return_inverse=True)
+    points = np.append(mesh.points, (mesh.points[tip] + steps).ravel()[first])
+    cuts = len(mesh.points) + numbers.reshape(tails.shape)
 
-    touches = is_marked[mesh.cells].any(axis=1)
-    cells = mesh.cells[touches]
-    tip, left, right = np.take_along_axis(cells, np.argsort(~is_marked[cells], axis=1, kind="stable"), axis=1).T
-    on_left, on_right = (
-        added[np.searchsorted(keys[is_cut], edge_keys(np.column_stack([tip, end])))] for end in (left, right)
-    )
     # The shorter diagonal leaves the fairer cells.
-    swap = np.abs(points[on_left] - points[right]) > np.abs(points[on_right] - points[left])
-    left, right, on_left, on_right = np.where(swap, [right, left, on_right, on_left], [left, right, on_left, on_right])
-    new_cells = [(tip, on_left, on_right), (on_left, right, on_right), (on_left, left, right)]
-    return Mesh.from_triangles(
-        points,
-        np.concatenate([mesh.cells[~touches], *map(np.column_stack, new_cells)]),
-        np.concatenate([edges[~is_cut], np.column_stack([tips, added]), np.column_stack([added, tails])]),
-        np.concatenate(
-            [
-                bulges[~is_cut],
-                -0.5j * steps * np.tan(_RATIO * half_angles / 2),
-                -0.5j * (chords - steps) * np.tan((1 - _RATIO) * half_angles / 2),
-            ]
-        ),
+    diagonals = np.abs(points[cuts] - points[tails[::-1]])
+    swap = diagonals[0] > diagonals[1]
+    tails, cuts, inner, outer = (np.where(swap, pair[::-1], pair) for pair in (tails, cuts, inner, outer))
+    none = np.zeros_like(base)
+    cells = np.hstack([(tip, cuts[0], cuts[1]), (cuts[0], tails[1], cuts[1]), (cuts[0], tails[0], tails[1])]).T
+    facing = np.hstack([(none, inner[1], inner[0]), (outer[1], none, none), (base, none, outer[0])]).T
+    bulges = np.take_along_axis(facing, np.argsort(cells, axis=1)[:, _VERTEX_FACING], axis=1)
+    return Mesh(
+        points, np.vstack([mesh.cells[~touches], np.sort(cells, axis=1)]), np.vstack([mesh.bulges[~touches], bulges])
     )

@@ -116,7 +116,9 @@ def _planar(problem: Problem, symmetry: Symmetry, most_meshed_lines: float) -> L
         bands=bands,
         coil_radius=magnet.size / 2 if is_observed else math.inf,
         outer_fall=3 / (1 + max(symmetry.copies // 2, *(c.harmonic for c in magnet.conductors))),
-        point_loads=Features([(line.position, 0.0) for line in ([] if stand_ins else magnet.lines)]),
+        point_loads=Features([(line.position, 0.0) for line in magnet.lines])
+        if magnet.lines and not stand_ins
+        else None,
     )
     outline = sector_path(0, boundary.radius, symmetry.start, symmetry.wedge)
     return Layout(

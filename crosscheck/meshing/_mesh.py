@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -30,6 +31,17 @@ def barycentric(reference: Array) -> Array:
     return np.stack([1 - reference[0] - reference[1], reference[0], reference[1]])
 
 
+class MeshEdges(NamedTuple):
+    """Each edge once, in the order of its points. `numbers` are those of each cell's three edges.
+
+    `first` is where each edge first appears among them, and `counts` in how many cells.
+    """
+
+    first: Array
+    numbers: Array
+    counts: Array
+
+
 @dataclass(frozen=True)
 class Mesh:
     """Each row of `cells` is sorted, so that neighbours agree on the direction of an edge.
@@ -53,6 +65,12 @@ class Mesh:
         used = np.zeros(len(points), bool)
         used[cells] = True
         return cls(points[used], (used.cumsum() - 1)[cells], np.where(keys[found] == wanted, bulges[found], 0))
+
+    @cached_property
+    def edges(self) -> MeshEdges:
+        keys = edge_keys(self.cells[:, EDGES])
+        _, first, numbers, counts = np.unique(keys, return_index=True, return_inverse=True, return_counts=True)
+        return MeshEdges(first, numbers.reshape(-1, 3), counts)
 
     @cached_property
     def corners(self) -> Array:
@@ -166,8 +184,8 @@ class Mesh:
 
     def refined(self) -> Mesh:
         """Every cell in four, with new points on the true edges. Cell i's children are i, i + n, i + 2n, i + 3n."""
-        _, first, number = np.unique(edge_keys(self.cells[:, EDGES]), return_index=True, return_inverse=True)
-        (a, b, c), (ab, bc, ac) = self.cells.T, len(self.points) + number.reshape(-1, 3).T
+        first, numbers, _ = self.edges
+        (a, b, c), (ab, bc, ac) = self.cells.T, len(self.points) + numbers.T
         points = np.append(self.points, self.middles.ravel()[first])
         triangles = np.concatenate(
             [np.stack(cell, 1) for cell in ((a, ab, ac), (b, ab, bc), (c, ac, bc), (ab, bc, ac))]

@@ -55,6 +55,10 @@ class Meshed:
         media = magnet.medium_within(mesh.centres)
         return cls(mesh, symmetry, boundary, media, regions, loose)
 
+    def saturating(self, magnet: Magnet) -> Array:
+        """Whether each cell has a B-H curve."""
+        return np.array([medium.steel is not None for medium in magnet.media])[self.media]
+
     def point_loads(self, magnet: Magnet) -> tuple[Array, Array, Array]:
         """The `loose_lines` as cells, reference points in them, and currents. Cells that meet at a line share it."""
         positions = np.array([line.position for line in self.loose_lines], complex)

@@ -6,7 +6,7 @@ import numpy as np
 
 from crosscheck._arrays import Array
 from crosscheck.case import Problem
-from crosscheck.meshing._mesh import EDGES, Mesh, edge_keys
+from crosscheck.meshing._mesh import EDGES, Mesh
 from crosscheck.meshing._meshed import Meshed
 
 Edges = tuple[Array, Array]
@@ -24,7 +24,7 @@ class Rim:
 
 def rim_of(problem: Problem, meshed: Meshed) -> Rim:
     magnet, mesh = problem.magnet, meshed.mesh
-    _, first, counts = np.unique(edge_keys(mesh.cells[:, EDGES]), return_index=True, return_counts=True)
+    first, _, counts = mesh.edges
     cells, edges = np.divmod(np.sort(first[counts == 1]), 3)
     ends = mesh.corners[cells[:, None], EDGES[edges]]
     held, outer = np.zeros(len(cells), bool), np.ones(len(cells), bool)
@@ -48,6 +48,5 @@ def edges_on_circle(mesh: Mesh, radius: float, centre: complex = 0j) -> Edges:
 
     cells, edges = np.nonzero(is_on(mesh.points)[mesh.cells[:, EDGES]].all(axis=2) & (mesh.bulges != 0))
     keep = np.flatnonzero(is_on(mesh.middles[cells, edges]))
-    keys = edge_keys(mesh.cells[cells[keep, None], EDGES[edges[keep]]])
-    keep = keep[np.unique(keys, return_index=True)[1]]
+    keep = keep[np.unique(mesh.edges.numbers[cells[keep], edges[keep]], return_index=True)[1]]
     return cells[keep], edges[keep]

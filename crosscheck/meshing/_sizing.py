@@ -71,29 +71,32 @@ class Sizing:
     bands: list[Band] = field(default_factory=list)
     coil_radius: float = math.inf
     outer_fall: float = 1.0
-    point_loads: Features = field(default_factory=lambda: Features([]))
+    point_loads: Features | None = None
 
     def __call__(self, point: complex) -> float:
-        r = abs(point)
-        to_singularity, to_load = self.singularities.distance(point), self.point_loads.distance(point)
-        to_observer = min([self.probes.distance(point), *(abs(r - radius) for radius in self.observed_radii)])
-        to_steel = min((abs(r - radius) for radius in self.steel_radii), default=math.inf)
-        to_reference, r_ref = math.inf, 1.0
+        r, to_singularity = abs(point), self.singularities.distance(point)
+        to_observer = min(self.probes.distance(point), _to_circles(r, self.observed_radii))
+        to_steel, to_body = _to_circles(r, self.steel_radii), self.bodies.distance(point)
+        if r > self.coil_radius:
+            to_body = min(to_body, r * self.outer_fall)
+        size = min(_AMBIENT * to_body, 0.4 * (min(to_singularity, to_body) + min(to_observer, to_steel)))
+        to_reference = math.inf
         for circle in self.references:
-            to_reference, r_ref = min(to_reference, abs(abs(point - circle.centre) - circle.radius)), circle.radius
-        path = to_singularity + to_reference
-        to_body = min(self.bodies.distance(point), r * self.outer_fall if r > self.coil_radius else math.inf)
-        size = min(
-            _AMBIENT * to_body,
-            0.4 * (min(to_singularity, to_body) + min(to_observer, to_steel)),
+            to_reference = min(to_reference, abs(abs(point - circle.centre) - circle.radius))
+        if self.references:
             # The nearer a corner is to the circle, the stronger its high harmonics there.
-            path * min(1.0, 0.35 + path / r_ref),
-            0.3 * (to_load + to_observer),
-            self.to_steel_surface * (to_load + to_steel),
-            0.5 * (to_load + to_reference),
-        )
+            path = to_singularity + to_reference
+            size = min(size, path * min(1.0, 0.35 + path / self.references[0].radius))
+        if self.point_loads:
+            to_load = self.point_loads.distance(point)
+            to_steel_surface = self.to_steel_surface * (to_load + to_steel)
+            size = min(size, 0.3 * (to_load + to_observer), to_steel_surface, 0.5 * (to_load + to_reference))
         for band in self.bands:
             apart = abs(point - band.centre)
             nearest = min(max(apart, band.r_inner), band.r_outer)
             size = min(size, band.angle * nearest + _AMBIENT * abs(apart - nearest))
         return size
+
+
+def _to_circles(r: float, radii: list[float]) -> float:
+    return min([abs(r - radius) for radius in radii]) if radii else math.inf

@@ -13,7 +13,7 @@ import numpy as np
 from crosscheck._arrays import Array
 from crosscheck._errors import InputError, SolverError
 from crosscheck.case import Arc, Magnet, Outline, Problem
-from crosscheck.meshing import EDGES, Layout, edge_keys
+from crosscheck.meshing import Layout
 from crosscheck.solvers._gmsh_files import msh_text
 from crosscheck.solvers._outside import HELD, OutsideSolver
 from crosscheck.solvers._program import run_program
@@ -72,7 +72,7 @@ class GetDP(OutsideSolver):
     def potential(self, model: Named) -> tuple[Array, Array]:
         mesh, points, nodes = model.meshed.mesh, _CORNERS, model.meshed.mesh.cells
         if self.settings.order == 2:
-            edges = np.unique(edge_keys(mesh.cells[:, EDGES]), return_inverse=True)[1].reshape(-1, 3)
+            edges = mesh.edges.numbers
             points, nodes = np.append(points, EDGE_MIDDLES, axis=1), np.append(nodes, len(mesh.points) + edges, axis=1)
             if mesh.geometry == "straight":  # still with a node on each edge
                 mesh = replace(mesh, bulges=0 * mesh.bulges, geometry="quadratic")

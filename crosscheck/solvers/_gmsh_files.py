@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from crosscheck._arrays import Array, cross
-from crosscheck.meshing import EDGES, Mesh, edge_keys
+from crosscheck.meshing import EDGES, Mesh
 from crosscheck.solvers._faces import faces_of
 from crosscheck.solvers._model import ForeignModel
 from crosscheck.solvers._regions import Named
@@ -17,10 +17,10 @@ _AT_IRON_CORNER = 0.01
 
 def msh_text(named: Named) -> str:
     mesh = named.meshed.mesh
-    _, first, number = np.unique(edge_keys(mesh.cells[:, EDGES]), return_index=True, return_inverse=True)
+    first, numbers, _ = mesh.edges
     second_order = mesh.geometry != "straight"
     points = np.append(mesh.points, mesh.middles.ravel()[first]) if second_order else mesh.points
-    nodes = 1 + np.column_stack([mesh.cells, len(mesh.points) + number.reshape(-1, 3)])
+    nodes = 1 + np.column_stack([mesh.cells, len(mesh.points) + numbers])
     anticlockwise = np.where(mesh.doubled_areas[:, None] > 0, nodes, nodes[:, [0, 2, 1, 5, 4, 3]])
     elements = []
     for border in named.borders:

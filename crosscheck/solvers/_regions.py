@@ -8,7 +8,7 @@ import numpy as np
 
 from crosscheck._arrays import Array, cross
 from crosscheck.case import Conductor, Line, Magnet, Steel, Winding
-from crosscheck.meshing import EDGES, Mesh, Meshed, edge_keys
+from crosscheck.meshing import EDGES, Mesh, Meshed
 
 EDGE_MIDDLES = np.array([[0.5, 0.5, 0.0], [0.0, 0.5, 0.5]])
 """In the reference triangle."""
@@ -132,7 +132,7 @@ def _identifier(text: str) -> str:
 
 def _borders(magnet: Magnet, meshed: Meshed, first_tag: int) -> list[Border]:
     mesh, boundary = meshed.mesh, meshed.boundary
-    _, first, counts = np.unique(edge_keys(mesh.cells[:, EDGES]), return_index=True, return_counts=True)
+    first, _, counts = mesh.edges
     cells, edges = np.divmod(first, 3)
     places = np.column_stack([mesh.corners[cells[:, None], EDGES[edges]], mesh.middles[cells, edges]])
     chosen: dict[str, tuple[Array, Winding | None]] = {

@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from crosscheck.case import problem_of
-from crosscheck.meshing import EDGES, edge_keys, mesh_of
+from crosscheck.meshing import mesh_of
 from crosscheck.solvers._gmsh_files import msh_text
 from crosscheck.solvers._regions import Border, Named, _borders, _regions
 
@@ -32,7 +32,7 @@ def solve(case, mesh_size):
     problem = problem_of(case.with_overrides({"fem.order": 2, "fem.mesh_size": mesh_size, **far}))
     magnet, meshed = problem.magnet, mesh_of(problem)
     regions, mesh = _regions(magnet, meshed), meshed.mesh
-    cells, edges = np.divmod(np.unique(edge_keys(mesh.cells[:, EDGES]), return_index=True)[1], 3)
+    cells, edges = np.divmod(mesh.edges.first, 3)
     middles = mesh.middles[cells, edges]
     lines = {
         "held": (np.abs(middles.real) < 1e-12) & (case.name != "collar"),
