@@ -68,6 +68,14 @@ class Steel:
         return CubicHermiteSpline(self.b, self.h, slopes)
 
     @cached_property
+    def _spline_and_slope(self) -> Any:
+        """As one function, which finds the interval once."""
+        from scipy.interpolate import PPoly
+
+        slope = np.pad(self._spline.derivative().c, ((1, 0), (0, 0)))
+        return PPoly(np.stack([self._spline.c, slope], axis=-1), self.b)
+
+    @cached_property
     def _approach(self) -> float:
         """c of the law past the table."""
         return float(max(1 / float(self._spline(self.b[-1], 1)) - MU0, 0.0) * self.h[-1] ** 2)
@@ -85,8 +93,7 @@ class Steel:
         and slope. Its slope tends to μ0.
         """
         b_end, h_end = self.b[-1], self.h[-1]
-        inside = np.minimum(b, b_end)
-        h, slope = self._spline(inside), self._spline(inside, 1)
+        h, slope = np.moveaxis(self._spline_and_slope(np.minimum(b, b_end)), -1, 0)
         if (beyond := b > b_end).any():
             c = self._approach
             excess = b[beyond] - (b_end - MU0 * h_end + c / h_end)

@@ -6,37 +6,56 @@ memory, as no global matrix is formed and the right-hand sides ride along.
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg.lapack import dposv
+from scipy.linalg.blas import dtpsv, dtrsm
+from scipy.linalg.lapack import dpotrf, dtrttp
 
 from crosscheck._arrays import Array
+from crosscheck.fem._patches import Cells, bisected
 
-_LEAF_UNKNOWNS = 150
+_LEAF_UNKNOWNS = 100
+_SHIFTS = (0.0, 1e-15, 1e-14, 1e-13, 1e-12, 1e-11)
 
 
 @dataclass(frozen=True)
 class _Level:
     """Patch i has the unknowns `dofs[starts[i] : starts[i + 1]]`, and eliminates the first `inner[i]` of them.
 
-    `positions` place, within their patch, what the level below hands up.
+    `positions[bounds[k] : bounds[k + 1]]` are the rows to which patch k of the level below adds, or at the lowest
+    level each cell of patch k. A patch `is_steady` if none of its cells changes from solve to solve.
     """
 
     dofs: Array
     starts: list[int]
     inner: list[int]
     positions: Array
+    bounds: list[int]
+    is_steady: list[bool]
+
+
+class _Step(NamedTuple):
+    """L Lᵀ is the block of the `eliminated`, and `border` Lᵀ that of the `kept` and the loads. L is `packed`."""
+
+    eliminated: Array
+    kept: Array
+    packed: Array
+    border: Array
+
+
+Memory = dict[tuple[int, int], tuple[Array, list[_Step]]]
+"""The steady patches as they were eliminated, by height and number. It holds while their loads do."""
 
 
 class Dissection:
     """For cells with the unknowns `cell_dofs`, of which those not `free` are 0, plus a dense block on `dense_dofs`."""
 
-    def __init__(self, cell_dofs: Array, centres: Array, neighbours: Array, free: Array, dense_dofs: Array) -> None:
-        size = len(free)
+    def __init__(self, cell_dofs: Array, cells: Cells, free: Array, dense_dofs: Array) -> None:
+        size, count = len(free), len(cell_dofs)
         depth = max(0, round(math.log2(max(free.sum(), 1) / _LEAF_UNKNOWNS)))
-        self._order = _bisected(centres, neighbours, depth)
-        leaves = (np.arange(len(centres)) << depth) // len(centres)
-        self._cell_starts = np.searchsorted(leaves, np.arange((1 << depth) + 1)).tolist()
+        self._order = bisected(cells, depth)
+        leaves = (np.arange(count) << depth) // count
         dofs, patches = cell_dofs[self._order].ravel().astype(np.int64), np.repeat(leaves, cell_dofs.shape[1])
 
         # An unknown is eliminated in the smallest patch that holds all its cells.
@@ -46,93 +65,92 @@ class Dissection:
         due = np.frexp(first ^ last)[1]
         due[dense_dofs] = depth
         self._levels: list[_Level] = []
-        live = free[dofs]
+        live, bounds = free[dofs], np.searchsorted(leaves, np.arange((1 << depth) + 1))
         for height in range(depth + 1):
-            count = 1 << (depth - height)
+            # Sorted by patch, and within it the eliminated before the kept.
             keys = (2 * patches + (due[dofs] > height)) * size + dofs
             unique, index = np.unique(keys if height else keys[live], return_inverse=True)
-            bounds = np.searchsorted(unique, np.arange(2 * count + 1) * size)
-            starts = bounds[::2]
+            groups = np.searchsorted(unique, np.arange((2 << (depth - height)) + 1) * size)
+            starts, inner = groups[::2], np.diff(groups)[::2]
             if height:
                 positions = index - starts[patches]
             else:
-                # A fixed unknown goes to one more row and column, which are then dropped.
-                positions = np.diff(starts)[patches]
-                positions[live] = index - starts[patches[live]]
+                # A fixed unknown goes to a first row and column, which are then dropped.
+                positions = np.zeros_like(patches)
+                positions[live] = 1 + index - starts[patches[live]]
                 positions = positions.reshape(cell_dofs.shape)
+            is_steady = np.bincount(leaves >> height, cells.is_changing[self._order], len(inner)) == 0
             self._levels.append(
-                _Level(unique % size, starts.tolist(), (bounds[1::2] - starts[:-1]).tolist(), positions)
+                _Level(unique % size, starts.tolist(), inner.tolist(), positions, bounds.tolist(), is_steady.tolist())
             )
-            patches, dofs = np.divmod(unique[(unique // size) % 2 == 1], size)
-            patches >>= 2
-        self._dense_free = np.flatnonzero(free[dense_dofs])
-        self._dense_positions = np.searchsorted(self._levels[-1].dofs, dense_dofs[self._dense_free])
+            kept_groups, dofs = np.divmod(unique[(unique // size) % 2 == 1], size)
+            patches, bounds = kept_groups // 4, np.append(0, np.diff(groups)[1::2].cumsum())
+        on_dense = np.flatnonzero(free[dense_dofs])
+        in_last_patch = np.searchsorted(self._levels[-1].dofs, dense_dofs[on_dense])
+        self._dense_free, self._dense_positions = np.ix_(on_dense, on_dense), np.ix_(in_last_patch, in_last_patch)
 
-    def solve(self, matrices: Array, dense: Array, right: Array) -> Array:
-        """One column of unknowns for each column of `right`."""
-        extra, steps = right.shape[1], []
-        handed: list[Array] = []
-        for height, level in enumerate(self._levels):
-            below, handed, taken = handed[::-1], [], 0
-            for patch, inner in enumerate(level.inner):
-                dofs = level.dofs[level.starts[patch] : level.starts[patch + 1]]
-                count = len(dofs)
-                if height:
-                    front = np.zeros((count, count + extra))
-                    for _ in range(2):
-                        update = below.pop()
-                        rows = level.positions[taken : taken + len(update)]
-                        columns = np.concatenate([rows, np.arange(count, count + extra)])
-                        np.add.at(
-                            front.reshape(-1), (rows[:, None] * (count + extra) + columns).ravel(), update.ravel()
-                        )
-                        taken += len(update)
-                else:
-                    cells, width = slice(*self._cell_starts[patch : patch + 2]), count + extra + 1
-                    rows = level.positions[cells]
-                    where = rows[:, :, None] * width + np.where(rows == count, width - 1, rows)[:, None, :]
-                    front = np.bincount(where.ravel(), matrices[self._order[cells]].ravel(), (count + 1) * width)
-                    front = front.reshape(count + 1, width)[:-1, :-1]
-                if level is self._levels[-1]:
-                    front[np.ix_(self._dense_positions, self._dense_positions)] += dense[
-                        np.ix_(self._dense_free, self._dense_free)
-                    ]
-                front[:inner, count:] += right[dofs[:inner]]
-                response = _solved(front[:inner, :inner], front[:inner, inner:])
-                handed.append(front[inner:, inner:] - front[inner:, :inner] @ response)
-                steps.append((dofs, inner, response))
-        solution = np.zeros(right.shape)
-        for dofs, inner, response in reversed(steps):
-            solution[dofs[:inner]] = response[:, -extra:] - response[:, :-extra] @ solution[dofs[inner:]]
-        return solution
+    def solve(self, matrices: Array, dense: Array, right: Array, memory: Memory | None = None) -> Array:
+        """One column of unknowns for each column of `right`, which each patch's matrix carries as its last columns."""
+        extra, top = right.shape[1], len(self._levels) - 1
 
+        def eliminated(height: int, patch: int) -> tuple[Array, list[_Step]]:
+            """The matrix that is left on the patch's border, and the steps that led there."""
+            if memory and (height, patch) in memory:
+                return memory[height, patch]
+            level = self._levels[height]
+            dofs, inner = level.dofs[level.starts[patch] : level.starts[patch + 1]], level.inner[patch]
+            if height:
+                (first, steps), (second, further) = (eliminated(height - 1, 2 * patch + half) for half in (0, 1))
+                front, steps = _joined(level, patch, (first, second), extra), steps + further
+            else:
+                front, steps = self._leaf(patch, matrices, extra), []
+            if height == top:
+                front[self._dense_positions] += dense[self._dense_free]
+            if inner:
+                front[:inner, -extra:] += right[dofs[:inner]]
+                factor = _cholesky(front[:inner, :inner])
+                border = dtrsm(1.0, factor, front[:inner, inner:].T, side=1, lower=True, trans_a=True)
+                front = front[inner:, inner:] - border @ border.T
+                steps.append(_Step(dofs[:inner], dofs[inner:], dtrttp(factor, uplo="L")[0], border))
+            if memory is not None and level.is_steady[patch] and not self._levels[height + 1].is_steady[patch // 2]:
+                memory[height, patch] = front, steps
+            return front, steps
 
-def _solved(matrix: Array, right: Array) -> Array:
-    if not len(matrix):
-        return right.copy()
-    _, solution, failed = dposv(matrix.T, right, lower=True)
-    # Slivers can leave a matrix that is positive only to round-off.
-    return np.linalg.solve(matrix, right) if failed else solution
+        return _substituted(eliminated(top, 0)[1], right.shape)
+
+    def _leaf(self, patch: int, matrices: Array, extra: int) -> Array:
+        """The matrix of a smallest patch, summed from its cells'."""
+        level = self._levels[0]
+        cells = slice(level.bounds[patch], level.bounds[patch + 1])
+        rows, width = level.positions[cells], level.starts[patch + 1] - level.starts[patch] + extra + 1
+        where = (rows * width)[:, :, None] + rows[:, None, :]
+        return np.bincount(where.ravel(), matrices[self._order[cells]].ravel(), width**2).reshape(width, width)[1:, 1:]
 
 
-def _bisected(centres: Array, neighbours: Array, depth: int) -> Array:
-    """An order of the cells in which each half, quarter and so on is a patch with a short border.
+def _joined(level: _Level, patch: int, halves: tuple[Array, Array], extra: int) -> Array:
+    """The matrix of a patch, summed from what is left of its halves."""
+    width = level.starts[patch + 1] - level.starts[patch] + extra
+    front, of_loads = np.zeros(width**2), np.arange(width - extra, width)
+    for part, half in enumerate(halves, 2 * patch):
+        rows = np.concatenate([level.positions[level.bounds[part] : level.bounds[part + 1]], of_loads])
+        np.add.at(front, ((rows * width)[:, None] + rows).ravel(), half.ravel())
+    return front.reshape(width, width)
 
-    Meshes are graded about the origin, so a cut along a circle or a ray is often the shortest.
-    """
-    count = len(centres)
-    position = np.arange(count)
-    keys = [centres.real, centres.imag, np.abs(centres), np.angle(centres)]
-    ranks = np.argsort(keys, axis=1).argsort(axis=1)
-    for level in range(depth):
-        patches = (position << level) // count
-        positions = np.empty_like(ranks)
-        np.put_along_axis(positions, np.argsort(patches * count + ranks, axis=1), np.arange(count)[None], axis=1)
-        neighbours = neighbours[:, patches[neighbours[0]] == patches[neighbours[1]]]
-        halves = (positions << (level + 1)) // count
-        cuts = [
-            np.bincount(patches[neighbours[0]], side[neighbours[0]] != side[neighbours[1]], 1 << level)
-            for side in halves
-        ]
-        position = positions[np.argmin(cuts, axis=0)[patches], np.arange(count)]
-    return np.argsort(position)
+
+def _cholesky(matrix: Array) -> Array:
+    """Slivers can leave a matrix that is positive only to round-off, so its diagonal may be raised by as much."""
+    for shift in _SHIFTS:
+        raised = matrix + np.diag(shift * matrix.diagonal()) if shift else matrix
+        factor, failed = dpotrf(raised.T, lower=True, clean=False)
+        if not failed:
+            return factor
+    raise np.linalg.LinAlgError("not positive definite")
+
+
+def _substituted(steps: list[_Step], shape: tuple[int, ...]) -> Array:
+    solution = np.zeros(shape[::-1])
+    for index, column in enumerate(solution):
+        for eliminated, kept, packed, border in reversed(steps):
+            rest = border[len(kept) + index] - column[kept] @ border[: len(kept)]
+            column[eliminated] = dtpsv(len(rest), packed, rest, lower=True, trans=1)
+    return solution.T

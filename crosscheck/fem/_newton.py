@@ -1,8 +1,8 @@
-"""Saturating iron: Newton's method with a line search on the energy, and continuation in the current."""
+"""Saturating iron: Newton's method, in which each step solves with a tangent to the B-H curve in its place."""
 
 import math
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,20 +12,20 @@ from crosscheck._units import MU0
 from crosscheck.case import Magnet
 from crosscheck.fem import _forms as forms
 from crosscheck.fem._condense import Condensed
+from crosscheck.fem._dissection import Memory
 from crosscheck.fem._space import Space
 from crosscheck.fem._system import Rims, System
 from crosscheck.meshing import Meshed
 
-_MOST_ITERATIONS = 80
-_TOLERANCE = 1e-7
-"""Of a step that is then taken: what it leaves is about its square."""
-_PASSING_TOLERANCE = 1e-2
-"""Enough for a current that is only a stepping stone."""
+_MOST_ITERATIONS, _MOST_HALVINGS = 80, 30
+
+_FLAT_ENOUGH = 0.3
+"""A step ends where the energy's slope along it is this share of what it was."""
 
 
 @dataclass(frozen=True)
 class NewtonReport:
-    """`residual` is the energy norm of the last step over that of the solution."""
+    """`residual` is the energy norm of the last step, or a bound on the next one's, over that of the solution."""
 
     iterations: int
     residual: float
@@ -39,109 +39,113 @@ class NewtonReport:
 
 @dataclass(frozen=True)
 class _State:
-    scale: float
+    """A on the cells' rims. At the iron's quadrature points, `field` is B, turned as in the forms."""
+
     rims: Rims
-    iron: Array
+    field: Array
+
+    def towards(self, other: "_State", step: float) -> "_State":
+        return _State(self.rims.towards(other.rims, step), self.field + step * (other.field - self.field))
+
+
+class _Tangent(NamedTuple):
+    """The B-H curve at a `field`: H/B, and dH/dB `along` it."""
+
+    field: Array
+    magnitude: Array
+    along: Array
+    nu: Array
+    slope: Array
+
+    def strength(self, field: Array) -> Array:
+        """The H that it gives for another field."""
+        beyond = (self.along * field).sum(0) - self.magnitude
+        return self.nu * field + (self.slope - self.nu) * beyond * self.along
 
 
 class Newton:
-    """`linear` holds every cell as if the iron were linear; only the iron's are assembled again."""
+    """`linear` holds the cells that do not saturate. The others are assembled at each step."""
 
     def __init__(self, magnet: Magnet, meshed: Meshed, space: Space, system: System, linear: Condensed) -> None:
         self._space, self._system, self._linear = space, system, linear
-        saturating = np.array([medium.steel is not None for medium in magnet.media])[meshed.media]
+        saturating = meshed.saturating(magnet)
         self._iron, self._others = np.flatnonzero(saturating), np.flatnonzero(~saturating)
         self._magnet, self._media = magnet, meshed.media[self._iron]
         self._steels = [(self._media == i, medium.steel) for i, medium in enumerate(magnet.media) if medium.steel]
         self._sample = space.sample(self._iron)
         self._weight = self._sample.places.real if magnet.axisymmetric else np.ones((len(self._iron), 1))
+        self._measure = self._weight * self._sample.measure
         self._parts = [(part, space.sample(self._iron[part])) for part in chunks(len(self._iron), space.functions**2)]
-        rims = system.solve(linear.matrices, linear.loads)
-        self._unit = _State(1.0, rims, linear.expand(rims.cells)[self._iron])
-        self._solved: list[_State] = []
 
-    def solve(self, scale: float, guess: Array | None = None) -> tuple[Array, Array, NewtonReport]:
+    def solve(self, scale: float, guess: Array | None, tolerance: float) -> tuple[Array, Array, NewtonReport]:
         """Each cell's coefficients and level. H(B) is odd, so a negative scale mirrors the positive one."""
-        wanted, iterations = abs(scale), 0
-        state = min([self._linear_start(wanted), *self._solved], key=lambda s: abs(math.log(s.scale / wanted)))
-        if guess is not None:
-            state = self._state_from(wanted, math.copysign(1, scale) * guess)
-        while True:
-            stone = min(wanted, 3 * state.scale) if wanted > state.scale else max(wanted, state.scale / 3)
-            tolerance = _PASSING_TOLERANCE if stone != wanted else _TOLERANCE
-            state, count, residual = self._iterate(state, stone, tolerance)
-            iterations += count
-            if stone == wanted:
-                break
-        self._solved = [*self._solved[-40:], state] if guess is None else []
-        coefficients = self._linear.scaled(wanted).expand(state.rims.cells)
-        coefficients[self._iron] = state.iron
-        b = np.hypot(*self._field(state.iron))
-        report = NewtonReport(iterations, residual).in_steel(self._magnet, self._media, b)
-        sign = math.copysign(1, scale)
-        return sign * coefficients, sign * state.rims.levels, report
+        sign, cells = math.copysign(1, scale), self._linear.scaled(abs(scale))
+        start = np.zeros((len(self._iron), self._space.functions)) if guess is None else sign * guess[self._iron]
+        state, report = self._iterate(cells, abs(scale), self._field(start), tolerance)
+        report = report.in_steel(self._magnet, self._media, np.hypot(*state.field))
+        return sign * cells.expand(state.rims.cells), sign * state.rims.levels, report
 
-    def _state_from(self, scale: float, coefficients: Array) -> _State:
-        rims, values = coefficients[:, : self._space.rim], np.zeros(self._space.rim_size)
-        values[self._space.rim_dofs] = rims
-        return _State(
-            scale, Rims(rims, np.zeros(len(rims)), values[self._system.conditions.dofs]), coefficients[self._iron]
-        )
-
-    def _linear_start(self, wanted: float) -> _State:
-        """The linear solution, at a current that leaves the iron below 1 T."""
-        unit = self._unit
-        scale = min(wanted, 1 / max(float(np.hypot(*self._field(unit.iron)).max()), 1e-300))
-        rims = Rims(scale * unit.rims.cells, scale * unit.rims.levels, scale * unit.rims.boundary)
-        return _State(scale, rims, scale * unit.iron)
-
-    def _iterate(self, state: _State, scale: float, tolerance: float) -> tuple[_State, int, float]:
-        cells, of_rings = self._linear.scaled(scale), self._magnet.axisymmetric
+    def _iterate(self, cells: Condensed, scale: float, start: Array, tolerance: float) -> tuple[_State, NewtonReport]:
+        tangent, state = self._tangent(start), None
+        memory: Memory = {}
         for iteration in range(1, _MOST_ITERATIONS + 1):
-            field = self._field(state.iron)
-            b = np.hypot(*field)
-            nu, slope = self._reluctivities(b)
-            along = field / np.maximum(b, 1e-300)
-            for part, sample in self._parts:
-                material: dict[str, Any] = {"nu": nu[part], "slope": slope[part]}
-                material |= {"of_rings": of_rings, "weight": self._weight[part]}
-                tangents = sample.matrices(forms.saturating, of_rings, along=along[:, part], **material)
-                loads = sample.vectors(
-                    forms.saturating_load, (0, 1, 2) if of_rings else (1, 2), field=field[:, part], **material
-                )
-                cells.store(self._iron[part], tangents, loads)
-            rims = self._system.solve(cells.matrices, cells.loads)
-            iron = cells.expand(rims.cells)[self._iron]
-
-            change = self._field(iron - state.iron)
-            in_iron = self._integral(nu * (change**2).sum(0) + (slope - nu) * (along * change).sum(0) ** 2)
-            elsewhere = self._linear_energy(rims.cells - state.rims.cells, rims.boundary - state.rims.boundary)
-            energy = self._integral(nu * b**2) + self._linear_energy(rims.cells, rims.boundary)
-            residual = math.sqrt(abs(in_iron + elsewhere) / energy) if energy > 0 else 0.0
-            step = 1.0 if residual < 1e-6 else self._step_length(field, change, in_iron, elsewhere)
-            state = _State(scale, state.rims.towards(rims, step), state.iron + step * (iron - state.iron))
+            trial = self._solution_with(tangent, cells, memory)
+            strength, curve = tangent.strength(trial.field), self._tangent(trial.field)
+            residual = self._residual(strength, curve)
             if residual < tolerance:
-                return state, iteration, residual
+                return trial, NewtonReport(iteration, residual)
+            if state is None or (step := self._step_length(state, tangent, trial, curve)) == 1:
+                state, tangent = trial, curve
+            else:
+                state = state.towards(trial, step)
+                tangent = self._tangent(state.field)
         raise SolverError(
             f"Newton's method did not converge at {scale:g} times the current: the residual is {residual:.1e} "
             f"after {_MOST_ITERATIONS} iterations.\nLook for a kink in the B-H table, or try another fem.order."
         )
 
-    def _step_length(self, field: Array, change: Array, in_iron: float, elsewhere: float) -> float:
-        """Where the energy, which is convex along Newton's step, stops falling."""
+    def _solution_with(self, tangent: _Tangent, cells: Condensed, memory: Memory) -> _State:
+        """With the tangent in place of the curve. The iron's part of `cells` is overwritten."""
+        of_rings = self._magnet.axisymmetric
+        for part, sample in self._parts:
+            material: dict[str, Any] = {"nu": tangent.nu[part], "slope": tangent.slope[part]}
+            material |= {"of_rings": of_rings, "weight": self._weight[part]}
+            matrices = sample.matrices(forms.saturating, of_rings, along=tangent.along[:, part], **material)
+            loads = sample.vectors(
+                forms.saturating_load, (0, 1, 2) if of_rings else (1, 2), field=tangent.field[:, part], **material
+            )
+            cells.store(self._iron[part], matrices, loads)
+        rims = self._system.solve(cells.matrices, cells.loads, memory)
+        return _State(rims, self._field(cells.expand(rims.cells)[self._iron]))
 
-        def work(step: float) -> float:
-            moved = field + step * change
-            return self._integral(self._reluctivities(np.hypot(*moved))[0] * (moved * change).sum(0))
+    def _residual(self, strength: Array, curve: _Tangent) -> float:
+        """`strength` obeys Ampère's law. Its distance from the curve's H bounds Newton's next step."""
+        defect = curve.nu * curve.field - strength
+        along = (defect * curve.along).sum(0)
+        squared = ((defect - along * curve.along) ** 2).sum(0) / curve.nu + along**2 / curve.slope
+        # Each steel is held to its own energy, since one may shield another.
+        distances, energies = (
+            np.bincount(self._media, (density * self._measure).sum(axis=1))
+            for density in (squared, curve.nu * curve.magnitude**2)
+        )
+        return math.sqrt((distances / np.maximum(energies, 1e-300)).max())
 
-        at_start, fall = work(0.0), in_iron + elsewhere
-        low, high, step = 0.0, 1.0, 1.0
-        for _ in range(30):
-            rise = work(step) - at_start - fall + step * elsewhere
-            if abs(rise) < 0.3 * fall or (step == 1 and rise < 0):
+    def _step_length(self, state: _State, tangent: _Tangent, trial: _State, curve: _Tangent) -> float:
+        """Where the energy, which is convex on the way to `trial`, stops falling. Each has the tangent after it."""
+        change, strength = trial.field - state.field, tangent.strength(trial.field)
+        elsewhere = self._linear_energy(trial.rims.cells - state.rims.cells, trial.rims.boundary - state.rims.boundary)
+
+        def rise(step: float, there: _Tangent) -> float:
+            return self._integral(((there.nu * there.field - strength) * change).sum(0)) - (1 - step) * elsewhere
+
+        low, high, step, fall = 0.0, 1.0, 1.0, -rise(0.0, tangent)
+        for _ in range(_MOST_HALVINGS):
+            slope = rise(step, curve)
+            if abs(slope) < _FLAT_ENOUGH * fall or (step == 1 and slope < 0):
                 break
-            low, high = (step, high) if rise < 0 else (low, step)
+            low, high = (step, high) if slope < 0 else (low, step)
             step = (low + high) / 2
+            curve = self._tangent(state.field + step * change)
         return step
 
     def _field(self, coefficients: Array) -> Array:
@@ -151,16 +155,17 @@ class Newton:
             field[0] += self._sample.values(coefficients) / self._weight
         return field
 
-    def _reluctivities(self, b: Array) -> tuple[Array, Array]:
-        nu, slope = np.empty((2, *b.shape))
+    def _tangent(self, field: Array) -> _Tangent:
+        magnitude = np.sqrt((field**2).sum(0))
+        nu, slope = np.empty((2, *magnitude.shape))
         for cells, steel in self._steels:
-            nu[cells], slope[cells] = steel.reluctivities(b[cells])
-        return MU0 * nu, MU0 * slope
+            nu[cells], slope[cells] = steel.reluctivities(magnitude[cells])
+        return _Tangent(field, magnitude, field / np.maximum(magnitude, 1e-300), MU0 * nu, MU0 * slope)
 
     def _integral(self, values: Array) -> float:
-        return float((values * self._weight * self._sample.measure).sum())
+        return float(np.vdot(values, self._measure))
 
     def _linear_energy(self, rims: Array, boundary: Array) -> float:
         own = rims[self._others]
-        inside = np.einsum("ci,cij,cj->", own, self._linear.matrices[self._others], own, optimize=True)
+        inside = np.vdot(own, self._linear.matrices[self._others] @ own[..., None])
         return float(inside + boundary @ self._system.conditions.matrix @ boundary)

@@ -8,8 +8,9 @@ from crosscheck._arrays import Array
 from crosscheck._errors import SolverError
 from crosscheck.case import Problem
 from crosscheck.fem._boundary import Conditions
-from crosscheck.fem._dissection import Dissection
+from crosscheck.fem._dissection import Dissection, Memory
 from crosscheck.fem._islands import islands_of
+from crosscheck.fem._patches import Cells
 from crosscheck.fem._space import Space
 from crosscheck.meshing import Meshed
 
@@ -34,9 +35,11 @@ class System:
         free = np.ones(space.rim_size, bool)
         free[conditions.fixed] = False
         free[[island.vertex for island in self._islands]] = False
-        self._dissection = Dissection(space.rim_dofs, meshed.mesh.centres, space.neighbours, free, conditions.dofs)
+        cells = Cells(meshed.mesh.centres, space.neighbours, meshed.saturating(problem.magnet))
+        self._dissection = Dissection(space.rim_dofs, cells, free, conditions.dofs)
 
-    def solve(self, matrices: Array, loads: Array) -> Rims:
+    def solve(self, matrices: Array, loads: Array, memory: Memory | None = None) -> Rims:
+        """Solves that differ only in the saturating cells may share a `memory`."""
         dofs = self._space.rim_dofs
         total = self._gather(dofs, loads)
         if self.conditions.outflow is not None:
@@ -45,7 +48,7 @@ class System:
         borders = [self._gather(dofs[i.shore], pull) for i, pull in zip(self._islands, pulls, strict=True)]
         right = np.column_stack([total, *borders])
         try:
-            solved = self._dissection.solve(matrices, self.conditions.matrix, right)
+            solved = self._dissection.solve(matrices, self.conditions.matrix, right, memory)
         except np.linalg.LinAlgError:
             raise SolverError(
                 "the finite-element system is singular.\nLook for extreme sizes, or try another fem.mesh_size."

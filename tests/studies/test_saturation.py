@@ -68,10 +68,7 @@ def test_the_peak_has_a_verdict_at_every_current_and_i_sat_once():
 
 
 def test_a_planted_fault_in_the_curve_fails(monkeypatch):
-    honest = _newton.Newton._reluctivities
-    monkeypatch.setattr(
-        _newton.Newton, "_reluctivities", lambda self, b: tuple(1.002 * part for part in honest(self, b))
-    )
+    monkeypatch.setattr(_newton, "MU0", 1.002 * MU0)
     result = crosscheck.run(dipole())
     assert (result["B1"].verdict, result["I_ampere"].verdict) == ("fail", "fail")
 
