@@ -11,6 +11,8 @@ import with_getdp
 import with_ngsolve
 
 import crosscheck
+from crosscheck.case import problem_of
+from crosscheck.compare import Runner
 
 # The name, the keys that make all three solve the same thing, and the errors to reach.
 PROBLEMS = [
@@ -18,10 +20,13 @@ PROBLEMS = [
     ("collar", {"field": None, "fem.symmetry": "none"}, (1e-4, 1e-7)),
     ("toroid", {}, (1e-6, 1e-9)),
     ("saturating-dipole", {}, (1e-4, 1e-6)),
+    ("h-type-dipole", {"field": None}, (1e-6, 1e-9)),
 ]
 SOLVERS = ("crosscheck", "NGSolve", "GetDP")
 _PATIENCE = {"crosscheck": 0.5, "NGSolve": 0.3, "GetDP": 2.0}
 """Seconds. A ladder is left once a rung takes longer."""
+
+_NGSOLVE_KNOBS = {"toroid": ("size", (2, 1, 0.6, 0.4), [1]), "h-type-dipole": ("layers", (2, 3, 4, 5, 6), (2, 3))}
 
 
 @dataclass
@@ -39,16 +44,31 @@ class Trial:
         return values
 
 
-def _values(result, field="fem"):
+def ours(case):
+    """From a loaded case to the checked quantities: mesh, assemble, solve and evaluate."""
+    problem, solution = problem_of(case), Runner(case).model.solve()
+    if problem.r_ref:
+        return solution.multipoles(problem.r_ref, problem.file.multipoles.n_max)
+    return solution.potential_and_field(problem.probes.real, problem.probes.imag)
+
+
+def exact(case):
+    result = crosscheck.reference(case)
     if result.multipoles:
-        normal, skew = np.reshape([getattr(c, field) for c in result.checks if c.unit == "T"], (2, -1))
+        normal, skew = np.reshape([check.reference for check in result.checks if check.unit == "T"], (2, -1))
         return normal + 1j * skew
-    return np.reshape([getattr(check, field) for check in result.checks], (-1, 3)).T[[2, 0, 1]]
+    return np.reshape([check.reference for check in result.checks], (-1, 3)).T[[2, 0, 1]]
 
 
-def _error(values, truth):
+def _seconds_of_reference(case):
+    """Each time at another current, so that nothing solved is kept."""
+    trials = [Trial("reference", "", partial(exact, case.scaled(1 + 1e-9 * step))) for step in range(1, 8)]
+    _take_turns(trials, 1)
+    return min(trial.seconds for trial in trials)
+
+
+def error(values, truth):
     """As crosscheck measures deviations."""
-    values = _values(values) if isinstance(values, crosscheck.Result) else values
     scale = np.abs(truth).max() if truth.ndim == 1 else np.abs(truth[[0, 2, 2]])
     return float(np.nan_to_num(np.abs(values - truth) / scale, nan=1).max())
 
@@ -57,11 +77,12 @@ def _ladders(case):
     """Each runs from cheap to accurate."""
     for size in (4, 2, 1.4, 1, 0.7):
         tuned = {order: case.with_overrides({"fem.order": order, "fem.mesh_size": size}) for order in range(2, 13)}
-        yield [Trial("crosscheck", f"order {p}, size {size}", partial(crosscheck.run, tuned[p])) for p in tuned]
+        yield [Trial("crosscheck", f"order {p}, size {size}", partial(ours, tuned[p])) for p in tuned]
     peer = getattr(with_ngsolve, case.name.replace("-", "_"))
-    for size, bend in product((2, 1, 0.6, 0.4), [1]) if case.name == "toroid" else product((10, 2, 1), (1.5, 2, 3)):
+    knob, values, curvatures = _NGSOLVE_KNOBS.get(case.name, ("size", (10, 2, 1), (1.5, 2, 3)))
+    for value, bend in product(values, curvatures):
         yield [
-            Trial("NGSolve", f"order {p}, size {size}, curvature {bend}", partial(peer, p, size, bend))
+            Trial("NGSolve", f"order {p}, {knob} {value}, curvature {bend}", partial(peer, p, value, bend))
             for p in range(3, 15)
         ]
     if shutil.which("getdp"):
@@ -84,19 +105,16 @@ def _take_turns(trials, rounds):
 
 
 def measure():
-    """For each problem: its targets, and the trials that are the fastest for their error."""
+    """For each problem: its targets, the trials that are the fastest for their error, and the reference's time."""
     found = {}
     for name, overrides, targets in PROBLEMS:
         case = crosscheck.load(name, overrides)
         # The spectral reference stops near the target, so there the truth is a much finer NGSolve run.
-        exact = crosscheck.reference(case)
-        truth = (
-            with_ngsolve.saturating_dipole(12, 0.6, 3) if name == "saturating-dipole" else _values(exact, "reference")
-        )
+        truth = with_ngsolve.saturating_dipole(12, 0.6, 3) if name == "saturating-dipole" else exact(case)
         trials = []
         for ladder in _ladders(case):
             for trial in ladder:
-                trial.error = _error(trial.run(), truth)
+                trial.error = error(trial.run(), truth)
                 trials.append(trial)
                 if trial.error < targets[-1] or trial.seconds > _PATIENCE[trial.solver]:
                     break
@@ -109,7 +127,7 @@ def measure():
         ]
         leaders = [trial for group in passing for trial in sorted(group, key=lambda t: t.seconds)[:3]]
         _take_turns(leaders, min(60, round(12 / sum(trial.seconds for trial in leaders))))
-        found[name] = targets, _front(trials)
+        found[name] = targets, _front(trials), _seconds_of_reference(case)
         print(f"measured {name}", flush=True)
     return found
 
@@ -118,28 +136,32 @@ def fastest(trials, solver, target):
     return min((t for t in trials if t.solver == solver and t.error <= target), key=lambda t: t.seconds, default=None)
 
 
+def _shown(seconds):
+    return f"{1e3 * seconds:,.{1 if seconds < 0.1 else 0}f} ms"
+
+
 def table(found):
     lines = [
-        "| Magnet | Error | crosscheck | NGSolve | GetDP | crosscheck / NGSolve | Best settings: ours; NGSolve's |",
-        "|---|---|--:|--:|--:|--:|---|",
+        "| Magnet | Error | crosscheck | NGSolve | GetDP | Ours / NGSolve | Reference | Settings: ours; NGSolve's |",
+        "|---|---|--:|--:|--:|--:|--:|---|",
     ]
-    for name, (targets, trials) in found.items():
+    for name, (targets, trials, of_reference) in found.items():
         for target in targets:
-            ours, theirs, _ = best = [fastest(trials, solver, target) for solver in SOLVERS]
-            times = [
-                f"{1e3 * trial.seconds:,.{trial.seconds < 0.1:d}f} ms" if trial else "not reached" for trial in best
-            ]
-            ratio = f"{ours.seconds / theirs.seconds:.2f}" if ours and theirs else "-"
-            settings = "; ".join(trial.settings if trial else "-" for trial in (ours, theirs))
-            lines.append(f"| `{name}` | {target:.0e} | {' | '.join(times)} | {ratio} | {settings} |")
+            own, theirs, _ = best = [fastest(trials, solver, target) for solver in SOLVERS]
+            times = [_shown(trial.seconds) if trial else "not reached" for trial in best]
+            ratio = f"{own.seconds / theirs.seconds:.2f}" if own and theirs else "-"
+            settings = "; ".join(trial.settings if trial else "-" for trial in (own, theirs))
+            cells = f"`{name}`", f"{target:.0e}", *times, ratio, _shown(of_reference), settings
+            lines.append(f"| {' | '.join(cells)} |")
     return "\n".join(lines)
 
 
 def plot(found):
     from crosscheck.report._canvas import COLOURS, DASHES, MARKERS, canvas, decades, finished, label_decades
 
-    with canvas(8, 5.6) as figure:
-        for axes, (name, (_, trials)) in zip(figure.subplots(2, 2).flat, found.items(), strict=True):
+    with canvas(10, 5.6) as figure:
+        for number, (name, (_, trials, _)) in enumerate(found.items(), 1):
+            axes = figure.add_subplot(2, 3, number)
             for index, solver in enumerate(SOLVERS):
                 points = sorted((1e3 * t.seconds, t.error) for t in trials if t.solver == solver)
                 if points:

@@ -74,6 +74,20 @@ def _saturating_coil(count, path):
     return path
 
 
+def _cables(count, path):
+    """Two layers of a dipole with no symmetry, each cable a polygon of its own."""
+    lines = ['units = "mm"\n[[layer]]\nr_inner = 80\nr_outer = 160\nmu_r = 1000\n[multipoles]\nr_ref = 17']
+    layers = round((count / 100) ** 0.5)
+    depth, turns = 32 / layers, count // layers
+    for layer, turn in np.ndindex(layers, turns):
+        radii = 28 + depth * (layer + np.array([0, 0.95, 0.95, 0]))
+        angles = 2 * np.pi / turns * (turn + 0.3 * layer + np.array([0.01, 0.01, 0.9, 0.9]))
+        points = np.column_stack([radii * np.cos(angles), radii * np.sin(angles)]).round(6).tolist()
+        lines.append(f"[[polygon]]\npoints = {points}\ncurrent = {1e6 / count * np.cos(angles[0] + 0.1):.6f}")
+    path.write_text("\n".join(lines))
+    return path
+
+
 def _table_of(name, rows, path):
     low, high = ((0, 0.01), (3, 0.99)) if name == "toroid" else ((-0.1, -0.1), (0.1, 0.1))
     first, second = np.random.default_rng(0).uniform(low, high, (rows, 2)).T

@@ -17,6 +17,7 @@ from crosscheck.solvers._gmsh_files import msh_text
 from crosscheck.solvers._regions import Border, Named, _borders, _regions
 
 MU0 = 4e-7 * math.pi
+_OUTER_RADII = {"collar": 4, "saturating-dipole": 800, "h-type-dipole": 600}
 
 
 def _without_two_node_lines(text):
@@ -28,7 +29,7 @@ def _without_two_node_lines(text):
 
 def solve(case, mesh_size):
     """Multipoles, or for a ring A, B_r and B_z at its four points."""
-    far = {"collar": {"fem.outer_radius": 4}, "saturating-dipole": {"fem.outer_radius": 800}}.get(case.name, {})
+    far = {"fem.outer_radius": _OUTER_RADII[case.name]} if case.name in _OUTER_RADII else {}
     problem = problem_of(case.with_overrides({"fem.order": 2, "fem.mesh_size": mesh_size, **far}))
     magnet, meshed = problem.magnet, mesh_of(problem)
     regions, mesh = _regions(magnet, meshed), meshed.mesh

@@ -24,9 +24,18 @@ def _sector(inner, outer, first, last):
     return (plane.Rotate(90).Arc(inner, first - last) if inner else plane).Close().Face()
 
 
-def _mesh(faces, order, size, curvature):
+def _polygon(points):
+    plane = WorkPlane().MoveTo(*points[0])
+    for point in points[1:]:
+        plane.LineTo(*point)
+    return plane.Close().Face()
+
+
+def _mesh(faces, order, size, curvature, layers=0):
     settings = MeshingParameters(maxh=size, curvaturesafety=curvature, segmentsperedge=0.3, grading=0.9, optsteps2d=1)
     mesh = ng.Mesh(OCCGeometry(Glue(faces), dim=2).GenerateMesh(settings))
+    if layers:
+        mesh.RefineHP(layers, 0.2)
     mesh.Curve(order)
     return mesh
 
@@ -56,7 +65,7 @@ def _dipole(order, size, curvature, rim):
     return mesh, ng.H1(mesh, order=order, dirichlet="held")
 
 
-def _dipole_multipoles(solution, mesh, order):
+def _dipole_multipoles(solution, mesh, order, r_ref=17):
     n = np.arange(1, 16)
     integrals = ng.Integrate(
         ng.CF(tuple(solution * ng.cos(k * ng.atan2(y, x)) for k in range(1, 16, 2))),
@@ -64,7 +73,7 @@ def _dipole_multipoles(solution, mesh, order):
         definedon=mesh.Boundaries("circle"),
         order=2 * order + 10,
     )
-    return -n * np.repeat(list(integrals), 2)[:15] * (n % 2) * 4 / (math.pi * 17) / 17 * 1e3
+    return -n * np.repeat(list(integrals), 2)[:15] * (n % 2) * 4 / (math.pi * r_ref) / r_ref * 1e3
 
 
 def sector_dipole(order, size, curvature):
@@ -87,6 +96,27 @@ def saturating_dipole(order, size, curvature):
     solution = ng.GridFunction(space)
     Newton(form, solution, maxit=60, maxerr=1e-7, inverse="sparsecholesky", printing=False)
     return _dipole_multipoles(solution, mesh, order)
+
+
+def h_type_dipole(order, layers, curvature):
+    """In mm, with geometric `layers` at the corners of the pole and the window."""
+    yoke = _polygon([(0, 20), (48, 20), (55, 27), (55, 80), (125, 80), (125, 0), (190, 0), (190, 145), (0, 145)])
+    coil, aperture = _polygon([(62, 26), (118, 26), (118, 74), (62, 74)]), _sector(0, 15, 0, 90)
+    rim = 600 if order < 8 else 1500
+    air = _sector(15, rim, 0, 90)
+    yoke.name, coil.name = "iron", "coil"
+    air.edges.Nearest((rim, rim, 0)).name = "rim"
+    aperture.edges.Nearest((11, 11, 0)).name = air.edges.Nearest((11, 11, 0)).name = "circle"
+    for face in (aperture, air, yoke):
+        face.edges.Min(X).name = "held"
+    for corner in (48, 20), (55, 27), (55, 80), (125, 80):
+        yoke.vertices.Nearest((*corner, 0)).hpref = 1
+    mesh = _mesh([aperture, air - yoke - coil, coil, yoke], order, rim, curvature, layers)
+    space = ng.H1(mesh, order=order, dirichlet="held")
+    u, v = space.TnT()
+    stiffness = mesh.MaterialCF({"iron": 1 / 1500}, default=1) * grad(u) * grad(v) * dx + u * v / rim * ng.ds("rim")
+    load = -MU0 * 12000 / (56 * 48) * v * dx("coil")
+    return _dipole_multipoles(_solve(space, stiffness, load), mesh, order, 15)
 
 
 def collar(order, size, curvature):
