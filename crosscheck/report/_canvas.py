@@ -11,7 +11,7 @@ import matplotlib
 import numpy as np
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.ticker import AutoLocator, FuncFormatter, MaxNLocator, ScalarFormatter
 from PIL import Image
 
 # Okabe and Ito's colours, which stay apart for colour-blind readers. Markers and dashes differ as well.
@@ -22,7 +22,10 @@ _STYLE = {
     "font.size": 8.5, "axes.titlesize": 9.5, "axes.titlelocation": "left", "axes.titley": 1.0, "legend.fontsize": 7.5,
     "legend.frameon": False, "text.parse_math": False, "grid.color": "#e3e3e3", "lines.markersize": 4.5,
     "lines.linewidth": 1.2, "axes.axisbelow": True, "axes.formatter.limits": (-3, 5), "axes.formatter.useoffset": False,
+    "text.hinting": "no_hinting",
 }  # fmt: skip
+
+_SPARE_FIGURES: dict[tuple[float, float], Figure] = {}
 
 
 @dataclass(frozen=True)
@@ -33,13 +36,36 @@ class Plot:
 
 @contextmanager
 def canvas(width: float = 4.0, height: float = 3.5) -> Iterator[Figure]:
-    """Sizes are in inches. Axes are placed by hand, as automatic layout takes longer than drawing."""
+    """Sizes are in inches. Making axes takes longer than drawing them, so those of `axes_at` are wiped and kept."""
     with matplotlib.rc_context(), warnings.catch_warnings(action="ignore"):
         matplotlib.rcdefaults()
         matplotlib.rcParams.update(_STYLE)  # type: ignore[arg-type]
-        figure = Figure((width, height), dpi=120)
-        FigureCanvasAgg(figure)
+        figure = _SPARE_FIGURES.pop((width, height), None) or FigureCanvasAgg(Figure((width, height), dpi=120)).figure
         yield figure
+        if all(axes.get_label() for axes in figure.axes):
+            for axes in figure.axes:
+                _wipe(axes)
+            _SPARE_FIGURES[width, height] = figure
+
+
+def axes_at(figure: Figure, box: tuple[float, float, float, float]) -> Any:
+    """Placed by hand, as automatic layout is slow. `box` is left, bottom, width and height, in shares of the figure."""
+    kept = [axes for axes in figure.axes if axes.get_label() == str(box)]
+    axes = kept[0] if kept else figure.add_axes(box, label=str(box))
+    axes.set_visible(True)
+    return axes
+
+
+def _wipe(axes: Any) -> None:
+    for artist in (*axes.lines, *axes.collections, *axes.texts, *axes.patches, axes.get_legend()):
+        if artist:
+            artist.remove()
+    axes.relim()
+    axes.set(visible=False, title="", xlabel="", ylabel="", facecolor="white", xlim=(0, 1), ylim=(0, 1))
+    axes.set_autoscale_on(True)
+    axes.set_prop_cycle(None)
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set(major_locator=AutoLocator(), major_formatter=ScalarFormatter())
 
 
 def finished(figure: Figure, caption: str) -> Plot:
@@ -68,9 +94,11 @@ def label_decades(axis: Any) -> None:
 def chart(figure: Figure, legend_inches: float = 0.0) -> Any:
     """Axes with a grid, and room on the right for a legend."""
     width, height = figure.get_size_inches()
-    axes = figure.add_axes((0.85 / width, 0.5 / height, 1 - (1.0 + legend_inches) / width, 1 - 0.8 / height))
-    axes.grid(True)
-    axes.spines[["top", "right"]].set_visible(False)
+    axes = axes_at(figure, (0.85 / width, 0.5 / height, 1 - (1.0 + legend_inches) / width, 1 - 0.8 / height))
+    if axes.spines["top"].get_visible():
+        axes.grid(True)
+        axes.xaxis.set_label_coords(0.5, -0.25 / (height - 0.8))
+        axes.spines[["top", "right"]].set_visible(False)
     return axes
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.tri import Triangulation
 
 from crosscheck._arrays import Array
-from crosscheck.case import Arc, Conductor, Line, Problem, Sector, Winding
+from crosscheck.case import Arc, Conductor, Line, Magnet, Problem, Sector, Winding
 from crosscheck.compare import point_floors
 from crosscheck.meshing import EDGES
 from crosscheck.reference import integrals_of, referee_of
@@ -16,7 +16,7 @@ from crosscheck.report._force_marks import mark_integrals
 from crosscheck.report._view import View, traced
 
 _MOST_CELLS = 20_000
-_TRIANGLES = 7_000
+_TRIANGLES, _FLOOR = 4_500, 1e-3
 _SAMPLES = np.array([[1 / 3, 1 / 3], [0.15, 0.15], [0.7, 0.15], [0.15, 0.7], [0.45, 0.1], [0.1, 0.45], [0.45, 0.45]]).T
 _SPECK = 2e-3
 """The smallest cells at a corner are under a pixel, and are not drawn."""
@@ -170,6 +170,23 @@ def _field_plot(view: View, lattice: Any, grid: Triangulation) -> Plot:
         )
 
 
+def _scales(magnet: Magnet, guide: Any, places: Array, magnitudes: Array) -> Array:
+    """|B| at each cell's samples, with a floor. Where more points of the reference are dear, the samples give it."""
+    if magnet.axisymmetric:
+        return np.maximum(magnitudes, _FLOOR * magnitudes.max())
+    if magnet.pieces:
+        return np.maximum(magnitudes, _FLOOR * magnitudes.max(axis=1, keepdims=True))
+    return np.maximum(magnitudes, point_floors(magnet, guide, places.ravel())[1].reshape(places.shape))
+
+
+def _painted(axes: Any, grid: Triangulation, shades: Array, **colours: Any) -> Any:
+    """One shade for each triangle. Shading between equal corners is several times faster than filling polygons."""
+    is_known = np.isfinite(shades)
+    corners = grid.triangles[is_known].ravel()
+    apart = Triangulation(grid.x[corners], grid.y[corners], np.arange(len(corners)).reshape(-1, 3))
+    return axes.tripcolor(apart, shades[is_known].repeat(3), shading="gouraud", **colours)
+
+
 def _departure_plot(view: View, solution: Any, cells: Array, lattice: Any, grid: Triangulation) -> Plot:
     magnet, meshed = view.magnet, solution.meshed
     referee = referee_of(magnet)
@@ -181,8 +198,7 @@ def _departure_plot(view: View, solution: Any, cells: Array, lattice: Any, grid:
     samples = _SAMPLES[:, : 7 if 7 * len(chosen) <= budget else 4 if 4 * len(chosen) <= budget else 1]
     places, values = solution.in_cells(chosen, samples)
     true = np.array(guide.field(places.real, places.imag))
-    floors = point_floors(magnet, guide, places.ravel())[1] if not magnet.axisymmetric else 1e-3 * np.hypot(*true).max()
-    departure = np.hypot(*(values[1:] - true)).ravel() / np.maximum(np.hypot(*true).ravel(), floors)
+    departure = (np.hypot(*(values[1:] - true)) / _scales(magnet, guide, places, np.hypot(*true))).ravel()
     discs = [region.cells for region in meshed.regions if isinstance(region.conductor, Line)]
     departure[np.repeat(np.isin(chosen, np.concatenate([[], *discs])), samples.shape[1])] = np.nan
 
@@ -198,14 +214,7 @@ def _departure_plot(view: View, solution: Any, cells: Array, lattice: Any, grid:
     with canvas() as figure:
         axes = view.axes(figure, "|B − exact| / |B|" if exact else "|B − linear iron's| / |B|")
         shade = np.tile(decades(departure)[nearest], meshed.symmetry.copies)
-        painted = axes.tripcolor(
-            grid,
-            facecolors=np.ma.masked_invalid(shade),
-            cmap="magma_r",
-            vmin=-12 if exact else -4,
-            vmax=0,
-            antialiased=False,
-        )
+        painted = _painted(axes, grid, shade, cmap="magma_r", vmin=-12 if exact else -4, vmax=0)
         view.outlines(axes, "#2a2a2a", 0.5)
         label_decades(view.colour_bar(figure, painted))
         if not exact:

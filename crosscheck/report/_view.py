@@ -10,9 +10,12 @@ from matplotlib.ticker import MaxNLocator
 
 from crosscheck._arrays import Array
 from crosscheck.case import Arc, Curve, Outline, Problem, closed_path, sector_path
+from crosscheck.report._canvas import axes_at
 
 _GREYS = "#d4d4d4", "#bdbdbd"
 """Pieces that touch are told apart by their shade."""
+
+_MAP_BOX, _BAR_BOX = (0.15, 0.13, 0.68, 0.68 * 4 / 3.5), (0.845, 0.13, 0.025, 0.68 * 4 / 3.5)
 
 
 class View:
@@ -55,7 +58,7 @@ class View:
         return np.stack([np.real(points), np.imag(points)], axis=-1) / self.metres
 
     def axes(self, figure: Any, title: str) -> Any:
-        axes = figure.add_axes((0.15, 0.13, 0.68, 0.68 * 4 / 3.5))
+        axes = axes_at(figure, _MAP_BOX)
         (left, bottom), (right, top) = self.pairs(self.centre + self.half * np.array([-1 - 1j, 1 + 1j]))
         across, along = "rz" if self.magnet.axisymmetric else "xy"
         axes.set(
@@ -67,10 +70,19 @@ class View:
         )
         for axis in (axes.xaxis, axes.yaxis):
             axis.set_major_locator(MaxNLocator(4))
+        axes.xaxis.set_label_coords(0.5, -0.09)
+        axes.yaxis.set_label_coords(-0.155, 0.5)
         return axes
 
     def colour_bar(self, figure: Any, mapped: Any) -> Any:
-        return figure.colorbar(mapped, figure.add_axes((0.845, 0.13, 0.025, 0.68 * 4 / 3.5))).ax.yaxis
+        """Returns its axis."""
+        bar, levels = axes_at(figure, _BAR_BOX), np.linspace(mapped.norm.vmin, mapped.norm.vmax, 65)
+        bar.pcolormesh([0, 1], levels, (levels[1:, None] + levels[:-1, None]) / 2, cmap=mapped.cmap, norm=mapped.norm)
+        bar.set(xlim=(0, 1), ylim=levels[[0, -1]], xticks=[])
+        if bar.yaxis.get_ticks_position() != "right":
+            bar.yaxis.tick_right()
+            bar.yaxis.set_offset_position("left")
+        return bar.yaxis
 
     def strata(self) -> list[list[Curve]]:
         """The outlines of those that are iron."""

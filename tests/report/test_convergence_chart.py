@@ -20,9 +20,13 @@ MEASURE = {"measure": [1e-1, 1e-2, 1e-3]}
     ],
 )
 def test_the_label_and_the_caption_name_what_is_drawn(monkeypatch, family, more, exponents, label, words):
-    monkeypatch.setattr(_convergence_chart, "finished", lambda figure, caption: (figure.axes[0], caption))
+    def drawn(figure, caption):
+        (axes,) = [axes for axes in figure.axes if axes.get_visible()]
+        return axes.lines[0].get_ydata(), axes.get_ylabel(), caption
+
+    monkeypatch.setattr(_convergence_chart, "finished", drawn)
     found = {"families": [FAMILY | family], "sizes": [4, 2, 1], "text": "It falls.", **more}
-    ((axes, caption),) = _convergence_chart.convergence_charts(found, Study("converge", ()))
-    assert axes.lines[0].get_ydata() == pytest.approx(np.array(exponents))
-    assert axes.get_ylabel().startswith(label)
+    ((heights, y_label, caption),) = _convergence_chart.convergence_charts(found, Study("converge", ()))
+    assert heights == pytest.approx(np.array(exponents))
+    assert y_label.startswith(label)
     assert words in caption
