@@ -12,21 +12,20 @@ from random_cases import saturating_case
 import crosscheck
 from crosscheck.compare import Reference, Runner
 
-MOST_HALVED = 100_000
+MOST_HALVED = 200_000
 """Unknowns. A larger mesh is not solved again."""
 
 
 def outcome(case):
-    """The verdict, and the largest difference from halved cells over the stated error, if they were solved."""
+    """The verdict, and the largest difference from halved cells over the stated error, with its quantity."""
     runner = Runner(case)
     result, solution = runner.solve()
     if result.fem["dofs"] > MOST_HALVED:
         return result, None
     reference = Reference(case)
     finer = reference.ask(runner.finer_model.solve(1.0, solution), of_the_case=True)
-    return result, max(
-        reference.targets[name].deviation(value) / reference.targets[name].error for name, value in finer.items()
-    )
+    targets = reference.targets
+    return result, max((targets[name].deviation(value) / targets[name].error, name) for name, value in finer.items())
 
 
 if __name__ == "__main__":
@@ -36,6 +35,12 @@ if __name__ == "__main__":
     for seed in range(first, first + count):
         result, share = outcome(crosscheck.Case(saturating_case(seed, steels)))
         verdicts[result.verdict] += 1
-        shares += [] if share is None else [share]
-        print(seed, result, f"reference {result.reference['error']:.0e}", share and f"share {share:.2g}", flush=True)
+        shares += [share[0]] if share else []
+        print(
+            seed,
+            result,
+            f"reference {result.reference['error']:.0e}",
+            share and f"share {share[0]:.2g} in {share[1]}",
+            flush=True,
+        )
     print(verdicts, f"covered in {sum(share <= 1 for share in shares)} of {len(shares)}")

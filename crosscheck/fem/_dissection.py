@@ -48,6 +48,13 @@ Memory = dict[tuple[int, int], tuple[Array, list[_Step]]]
 """The steady patches as they were eliminated, by height and number. It holds while their loads do."""
 
 
+class _Job(NamedTuple):
+    matrices: Array
+    dense: Array
+    right: Array
+    memory: Memory | None
+
+
 class Dissection:
     """For cells with the unknowns `cell_dofs`, of which those not `free` are 0, plus a dense block on `dense_dofs`."""
 
@@ -91,32 +98,32 @@ class Dissection:
 
     def solve(self, matrices: Array, dense: Array, right: Array, memory: Memory | None = None) -> Array:
         """One column of unknowns for each column of `right`, which each patch's matrix carries as its last columns."""
-        extra, top = right.shape[1], len(self._levels) - 1
+        _, steps = self._eliminated(len(self._levels) - 1, 0, _Job(matrices, dense, right, memory))
+        return _substituted(steps, right.shape)
 
-        def eliminated(height: int, patch: int) -> tuple[Array, list[_Step]]:
-            """The matrix that is left on the patch's border, and the steps that led there."""
-            if memory and (height, patch) in memory:
-                return memory[height, patch]
-            level = self._levels[height]
-            dofs, inner = level.dofs[level.starts[patch] : level.starts[patch + 1]], level.inner[patch]
-            if height:
-                (first, steps), (second, further) = (eliminated(height - 1, 2 * patch + half) for half in (0, 1))
-                front, steps = _joined(level, patch, (first, second), extra), steps + further
-            else:
-                front, steps = self._leaf(patch, matrices, extra), []
-            if height == top:
-                front[self._dense_positions] += dense[self._dense_free]
-            if inner:
-                front[:inner, -extra:] += right[dofs[:inner]]
-                factor = _cholesky(front[:inner, :inner])
-                border = dtrsm(1.0, factor, front[:inner, inner:].T, side=1, lower=True, trans_a=True)
-                front = front[inner:, inner:] - border @ border.T
-                steps.append(_Step(dofs[:inner], dofs[inner:], dtrttp(factor, uplo="L")[0], border))
-            if memory is not None and level.is_steady[patch] and not self._levels[height + 1].is_steady[patch // 2]:
-                memory[height, patch] = front, steps
-            return front, steps
-
-        return _substituted(eliminated(top, 0)[1], right.shape)
+    def _eliminated(self, height: int, patch: int, job: _Job) -> tuple[Array, list[_Step]]:
+        """The matrix that is left on the patch's border, and the steps that led there."""
+        matrices, dense, right, memory = job
+        if memory and (height, patch) in memory:
+            return memory[height, patch]
+        level, extra = self._levels[height], right.shape[1]
+        dofs, inner = level.dofs[level.starts[patch] : level.starts[patch + 1]], level.inner[patch]
+        if height:
+            (first, steps), (second, further) = (self._eliminated(height - 1, 2 * patch + half, job) for half in (0, 1))
+            front, steps = _joined(level, patch, (first, second), extra), steps + further
+        else:
+            front, steps = self._leaf(patch, matrices, extra), []
+        if level is self._levels[-1]:
+            front[self._dense_positions] += dense[self._dense_free]
+        if inner:
+            front[:inner, -extra:] += right[dofs[:inner]]
+            factor = _cholesky(front[:inner, :inner])
+            border = dtrsm(1.0, factor, front[:inner, inner:].T, side=1, lower=True, trans_a=True)
+            front = front[inner:, inner:] - border @ border.T
+            steps.append(_Step(dofs[:inner], dofs[inner:], dtrttp(factor, uplo="L")[0], border))
+        if memory is not None and level.is_steady[patch] and not self._levels[height + 1].is_steady[patch // 2]:
+            memory[height, patch] = front, steps
+        return front, steps
 
     def _leaf(self, patch: int, matrices: Array, extra: int) -> Array:
         """The matrix of a smallest patch, summed from its cells'."""

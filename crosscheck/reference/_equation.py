@@ -105,20 +105,18 @@ class Equation:
         for copy in self._copies:
             points, towards = copy.of_points(nodes.ravel()), -copy.sign * copy.of_vectors(pulls).conj()
             stays = np.array([self._keeps(copy, star) for star in self._stars] + [False])[corner_of]
+            is_own = (stays[:, None] & (corner_of[:, None] == corner_of))[owners]
+            is_near = _are_near(points, panels)
             for part in chunks(len(points), nodes.size, budget=1 << 17):
-                at, owner = points[part], owners[part]
-                is_own = stays[owner, None] & (corner_of[owner, None] == corner_of)
-                is_near = _are_near(at, panels)
+                at = points[part]
                 with np.errstate(divide="ignore", invalid="ignore"):
                     r = radii(at, self._length)[:, None, None]
                     block = (
                         towards[part, None, None] * quadrature.kernel.plain(at[:, None, None] - nodes, r, True)
                     ).real
-                block[is_own | is_near] = 0
+                block[is_own[part] | is_near[part]] = 0
                 matrix[part] += block * lengths
-            rows, near = np.nonzero(_are_near(points, panels))
-            wanted = ~(stays[owners[rows]] & (corner_of[owners[rows]] == corner_of[near]))
-            rows, near = rows[wanted], near[wanted]
+            rows, near = np.nonzero(is_near & ~is_own)
             on_curve = (panels.face[owners[rows]] == panels.face[near]) & (copy == Copy())
             weights = quadrature.weights(panels[near], points[rows] - panels.origin[near], on_curve)
             matrix[rows, near] += (towards[rows, None] * weights).real
@@ -157,7 +155,7 @@ class Equation:
 
 def _are_near(points: Array, panels: Panels) -> Array:
     """By [point, panel]: whether the plain rule would lose digits."""
-    return np.abs(points[:, None] - panels.origin - panels.middle) < NEAR * panels.half
+    return np.abs(points[:, None] - (panels.origin + panels.middle)) < NEAR * panels.half
 
 
 def _solution_of(matrix: Array, known: Array) -> Array:

@@ -23,7 +23,7 @@ _TOLERANCE = 1e-6
 """Of a step that is then taken, beside the solution, both in the steel's own norm. It leaves a hundredth of that."""
 
 _INNER_TOLERANCE = 1e-2
-_REUSED_BELOW = 1e-3
+_REUSED_BELOW = 1e-2
 """After a step this small, the preconditioner is kept."""
 
 

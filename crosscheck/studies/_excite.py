@@ -87,7 +87,8 @@ class _Curve:
         self._b_sat, self._turns = (table.b_sat, table.turns) if table else (_DEFAULT_B_SAT, 1.0)
         # Loading it with [saturation] applies that table's rules.
         self._with_peak = case.with_overrides({"saturation.b_sat": self._b_sat})
-        self._multipoles = Reference(self._with_peak, with_current=False).multipoles
+        # Only its questions are wanted, so any error will do.
+        self._multipoles = Reference(self._with_peak, tolerance=math.inf, with_current=False).multipoles
         # Many lines are point loads, which spoil the peak unless the mesh is made for it.
         has_point_loads = len(self._magnet.lines) > MOST_MESHED_LINES
         mesher = solver_of(problem_of(self._with_peak)).mesher(max_dofs) if has_point_loads else None
