@@ -4,6 +4,7 @@ import os
 import platform
 import re
 import sys
+import tempfile
 from importlib.metadata import version
 from pathlib import Path
 
@@ -27,10 +28,12 @@ def main(parts):
         f"{processor[1] if processor else platform.machine()}, {os.cpu_count()} cores. Python "
         f"{platform.python_version()}, {libraries}.",
     )
-    if "scaling" in parts:
-        import scaling
+    import scaling
 
-        publish("scaling", scaling.table())
+    for part in ("commands", "growth", "others"):
+        if part in parts:
+            with tempfile.TemporaryDirectory() as folder:
+                publish(part, getattr(scaling, part)(Path(folder)))
     if "accuracy" in parts:
         import accuracy
 
@@ -39,4 +42,4 @@ def main(parts):
         PAGE.with_name("performance.png").write_bytes(accuracy.plot(found))
 
 
-main(sys.argv[1:] or ["scaling", "accuracy"])
+main(sys.argv[1:] or ["commands", "growth", "others", "accuracy"])

@@ -5,11 +5,22 @@ import subprocess
 import sys
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 import crosscheck
+
+_COMMANDS = {
+    "run sector-dipole": 5,
+    "run h-type-dipole": 3,
+    "run canned-solenoid": 3,
+    "run saturating-dipole": 3,
+    "excite saturating-dipole --scale 0.05:1:20": 2,
+    "run": 2,
+}
+"""And how often each is timed."""
 
 
 def _process(*arguments, repeats=1):
@@ -117,61 +128,78 @@ def _toothed_yoke(corners, path):
     return path
 
 
-def rows():
-    """What was done, the seconds, and the megabytes if it was a whole process."""
-    with tempfile.TemporaryDirectory() as folder:
-        out = ("--out", Path(folder, "out"))
-        yield "`--help`", *_process("--help", repeats=9)[:2]
-        yield "`run sector-dipole --json`", *_process("run", "sector-dipole", "--json", repeats=9)[:2]
-        yield "`run sector-dipole`, with its report", *_process("run", "sector-dipole", *out, repeats=9)[:2]
-        for name in ("h-type-dipole", "canned-solenoid", "saturating-dipole"):
-            yield f"`run {name} --json`", *_process("run", name, "--json", repeats=3)[:2]
-        seconds, memory, text = _process("run", _toothed_yoke(200, Path(folder, "yoke.toml")), "--json")
-        assert json.loads(text)["cases"][0]["verdict"] == "pass"
-        yield "`run --json`: a yoke of 200 corners, with no symmetry", seconds, memory
-        for count in (1000, 10_000):
-            seconds, memory, text = _process("run", _saturating_coil(count, Path(folder, "coil.toml")), "--json")
-            assert json.loads(text)["cases"][0]["verdict"] == "pass"
-            yield f"`run --json`: {count:,} strands in a saturating yoke", seconds, memory
-        yield "`run --json`: every built-in case", *_process("run", "--json")[:2]
-        seconds, memory, _ = _process("run", *out)
-        yield f"`run`, with a report of {(out[1] / 'report.html').stat().st_size / 1e6:.1f} MB", seconds, memory
-        for size in (0.033, 0.0105):
-            seconds, memory, text = _process(
-                "run", "sector-dipole", "--set", "fem.order=2", "--set", f"fem.mesh_size={size}", "--json", repeats=2
-            )
-            yield f"Order 2, {json.loads(text)['cases'][0]['fem']['dofs']:,} unknowns", seconds, memory
-        yield (
-            "`excite saturating-dipole`, 20 currents",
-            *_process("excite", "saturating-dipole", "--scale", "0.05:1:20", *out)[:2],
-        )
-        for points, jobs in ((200, 1), (200, 2), (1000, 2)):
-            sweep = ("sweep", "collar", "--vary", f"layer.0.mu_r=1:10:{points}", "--jobs", jobs, "--json")
-            yield (
-                f"`sweep collar --json`, {points} points, `--jobs {jobs}`",
-                *_process(*sweep, repeats=3 if points == 200 else 1)[:2],
-            )
-        for name, count in (("sector-dipole", 100_000), ("sector-dipole", 1_000_000), ("toroid", 1_000_000)):
-            seconds, memory, text = _process(
-                "compare", name, _table_of(name, count, Path(folder, "rows.csv")), "--json"
-            )
-            assert {zone["verdict"] for zone in json.loads(text)["cases"][0]["zones"]} == {"pass"}
-            yield f"`compare {name}`, {count:,} rows", seconds, memory
-    for count in (400, 4000):
-        case = _wires(count)
-        assert crosscheck.run(case).passed
-        yield f"`crosscheck.run` on {count:,} line currents", _least(lambda case=case: crosscheck.run(case)), None
-    x, y = np.random.default_rng(0).uniform(0.02, 0.04, (2, 10_000))
-    yield (
-        "`analytic.line_array`: 20 multipoles of 10,000 lines",
-        _least(lambda: crosscheck.analytic.line_array(x, y, 1, [(0.07, 0.16, 1e3)]).multipoles(0.017, 20)),
-        None,
-    )
+def _passing(*arguments, repeats=1):
+    """The seconds and megabytes of a command whose one case must pass, in every zone if it has any."""
+    seconds, memory, text = _process(*arguments, "--json", repeats=repeats)
+    case = json.loads(text)["cases"][0]
+    assert {item["verdict"] for item in case.get("zones") or [case]} == {"pass"}
+    return seconds, memory
 
 
-def table():
-    lines = ["| Work | Time | Peak memory |", "|---|--:|--:|"]
-    for work, seconds, megabytes in rows():
-        lines.append(f"| {work} | {seconds:.3g} s | {f'{megabytes:,.0f} MB' if megabytes else '-'} |")
+def _markdown(header, rows):
+    lines = [f"| {' | '.join(header)} |", "|---|" + "--:|" * (len(header) - 1)]
+    for row in rows:
+        lines.append(f"| {' | '.join(row)} |")
         print(lines[-1], flush=True)
     return "\n".join(lines)
+
+
+def _shown(seconds, megabytes, *_):
+    return f"{seconds:.3g} s, {megabytes:,.0f} MB"
+
+
+def commands(folder):
+    """With and without the report, which are timed in turns."""
+
+    def rows():
+        for command, rounds in _COMMANDS.items():
+            ways = ("--json",), ("--out", folder / "out")
+            turns = [[_process(*command.split(), *way)[:2] for way in ways] for _ in range(rounds)]
+            bare, drawn = np.min(turns, axis=0)
+            page = (folder / "out/report.html").stat().st_size / 1e6
+            yield f"`{command}`", _shown(*bare), _shown(*drawn), f"{drawn[0] / bare[0]:.2f}", f"{page:.1f} MB"
+
+    return _markdown(("Command", "With `--json`", "With its report", "Ratio", "Page"), rows())
+
+
+def growth(folder):
+    case, rows_file = folder / "case.toml", folder / "rows.csv"
+    kinds = {
+        "Strands in a saturating yoke": (1000, lambda count: ("run", _saturating_coil(count, case))),
+        "Polygons, each meshed": (400, lambda count: ("run", _cables(count, case), "--max-dofs", 4_000_000)),
+        "The same at order 5": (400, lambda count: ("run", _cables(count, case), "--set", "fem.order=5")),
+        "Corners of a yoke": (20, lambda count: ("run", _toothed_yoke(count, case))),
+        "Rows of a planar file": (100_000, lambda count: _comparing("sector-dipole", count, rows_file)),
+        "Rows of an axisymmetric file": (100_000, lambda count: _comparing("toroid", count, rows_file)),
+    }
+    rows = (
+        (kind, f"{usual:,}", _shown(*_passing(*command(usual), repeats=2)), _shown(*_passing(*command(10 * usual))))
+        for kind, (usual, command) in kinds.items()
+    )
+    return _markdown(("What grows", "Usual count", "At that count", "At ten times as many"), rows)
+
+
+def _comparing(name, count, path):
+    return "compare", name, _table_of(name, count, path)
+
+
+def others(_folder):
+    def rows():
+        yield "`--help`", _shown(*_process("--help", repeats=9))
+        for size in (0.033, 0.0105):
+            settings = "--set", "fem.order=2", "--set", f"fem.mesh_size={size}"
+            seconds, memory, text = _process("run", "sector-dipole", *settings, "--json")
+            unknowns = json.loads(text)["cases"][0]["fem"]["dofs"]
+            yield f"`run sector-dipole --json` at order 2, with {unknowns:,} unknowns", _shown(seconds, memory)
+        for points, jobs in ((200, 1), (200, 2), (1000, 2)):
+            sweep = "sweep", "collar", "--vary", f"layer.0.mu_r=1:10:{points}", "--jobs", jobs, "--json"
+            yield f"`sweep collar --json`, {points} points, `--jobs {jobs}`", _shown(*_process(*sweep))
+        for count in (400, 4000):
+            case = _wires(count)
+            assert crosscheck.run(case).passed
+            yield f"`crosscheck.run` on {count:,} line currents", f"{_least(partial(crosscheck.run, case)):.3g} s"
+        x, y = np.random.default_rng(0).uniform(0.02, 0.04, (2, 10_000))
+        seconds = _least(lambda: crosscheck.analytic.line_array(x, y, 1, [(0.07, 0.16, 1e3)]).multipoles(0.017, 20))
+        yield "`analytic.line_array`: 20 multipoles of 10,000 lines", f"{seconds:.3g} s"
+
+    return _markdown(("Work", "Time, and peak memory of a whole process"), rows())
