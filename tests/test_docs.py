@@ -37,11 +37,15 @@ def test_shell_examples(page, cli, monkeypatch):
     lines = "".join(blocks(page, "sh")).splitlines()
     if any("getdp" in line for line in lines) and not shutil.which("getdp"):
         pytest.skip("GetDP is not installed (Debian's getdp)")
+    printed = ""
     for line in lines:
-        program, *arguments = shlex.split(line, comments=True)
-        if program == "crosscheck":
+        program, *arguments = map(os.path.expandvars, shlex.split(line, comments=True))
+        if "=" in program:
+            monkeypatch.setenv(*program.split("=", 1))
+        elif program == "crosscheck":
             outcome = cli(*arguments)
             assert outcome.status == line.endswith("exits with 1"), line + outcome.err
+            printed += outcome.out
         elif program not in ("make", "pip", "."):
             subprocess.run(
                 re.sub("^pytest", f"{shlex.quote(sys.executable)} -m pytest", line),
@@ -49,6 +53,8 @@ def test_shell_examples(page, cli, monkeypatch):
                 check=True,
                 capture_output=True,
             )
+    for cause in re.findall(r"(?m)^Likely cause .*", "".join(blocks(page, "text"))):
+        assert cause in printed
 
 
 @with_blocks("python")

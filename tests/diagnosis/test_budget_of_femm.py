@@ -22,12 +22,16 @@ def no_fit(monkeypatch):
     monkeypatch.setattr("crosscheck.compare._grade.fitted_causes", lambda *_, **__: Findings())
 
 
+def path_of(name):
+    return ROOT / "examples/femm-dipole.ans.gz" if name == "mu-500-2mm" else FILES / f"{name}.ans.gz"
+
+
 def graded(name, case="sector-dipole", changes=None, **options):
-    return crosscheck.grade(crosscheck.load(case, changes or {}), FILES / f"{name}.ans.gz", **options)
+    return crosscheck.grade(crosscheck.load(case, changes or {}), path_of(name), **options)
 
 
 def edited(folder, name, old, new):
-    text = gzip.decompress((FILES / f"{name}.ans.gz").read_bytes()).decode()
+    text = gzip.decompress(path_of(name).read_bytes()).decode()
     assert old in text
     (folder / "edited.ans").write_text(text.replace(old, new))
     return folder / "edited.ans"
