@@ -13,9 +13,8 @@ from crosscheck._units import MU0
 from crosscheck.case import TURN, Conductor, Line, Magnet, Outline, Sources, Winding
 from crosscheck.fem._element import inverse_jacobian
 from crosscheck.fem._space import Space
-from crosscheck.meshing import BARYCENTRIC_SLOPES, EDGES, Image, Meshed, Region, barycentric, edges_on_circle
+from crosscheck.meshing import BARYCENTRIC_SLOPES, CORNERS, EDGES, Image, Meshed, Region, barycentric, edges_on_circle
 
-_CORNERS = np.array([[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]])
 _MOST_CELLS_SEARCHED, _NEARLY_AS_HIGH, _ZOOMS = 24, 0.99, 6
 
 _HAIR = 1e-9
@@ -46,7 +45,7 @@ class SolutionIntegrals:
         for region in meshed.regions:
             for _, places, potential, _, measure in self._samples(region.cells):
                 total += float((region.shape.density(places) * potential * measure).sum()) / 2
-        in_steel = np.flatnonzero(np.array([bool(medium.steel) for medium in magnet.media])[meshed.media])
+        in_steel = np.flatnonzero(meshed.saturating(magnet))
         for cells, _, _, turned, measure in self._samples(in_steel):
             total += float((magnet.excess_energy(meshed.media[cells], np.abs(turned)) * measure).sum())
         return len(self._images) * (total + sum(self._on_sheet(sheet)[0] for sheet in self._sheets) / 2)
@@ -81,7 +80,7 @@ class SolutionIntegrals:
         """The cells on both of its sides, in groups, each with the map from its edge to reference points."""
         facets = self._meshed.mesh.edges.numbers
         on_sheet = np.isin(facets, facets[edges_on_circle(self._meshed.mesh, sheet.bounds[1])])
-        for edge, (start, end) in enumerate(_CORNERS[EDGES][..., None]):
+        for edge, (start, end) in enumerate(CORNERS[EDGES][..., None]):
             if (cells := np.flatnonzero(on_sheet[:, edge])).size:
                 yield cells, partial(_on_edge, start, end)
 
@@ -191,7 +190,8 @@ class SolutionIntegrals:
             found = [self._peak_among(cells, on_edge) for cells, on_edge in self._beside(conductor)]
             return max(found, key=lambda peak: peak[0])
         found = []
-        for image, cells in {cells.tobytes(): (image, cells) for image, _, cells in self._cells_of(conductor)}.values():
+        distinct = {cells.tobytes(): (image, cells) for image, _, cells in self._cells_of(conductor)}
+        for image, cells in distinct.values():
             value, place = self._peak_among(cells, _in_triangle)
             found.append((value, complex(image.moved(place))))
         return max(found, key=lambda peak: peak[0], default=(0.0, 0j))

@@ -49,8 +49,8 @@ def _add_areas(loads: Array, magnet: Magnet, meshed: Meshed, space: Space) -> fl
         if not conductor.harmonic:
             density[region.cells] += conductor.current / conductor.area
     loads *= density[:, None]
-    for region in meshed.regions:
-        for part in chunks(len(region.cells) * bool(region.conductor.harmonic), len(space.rule[1]), budget=1 << 17):
+    for region in (region for region in meshed.regions if region.conductor.harmonic):
+        for part in chunks(len(region.cells), len(space.rule[1]), budget=1 << 17):
             sample = space.sample(region.cells[part])
             loads[region.cells[part]] += sample.vectors(form, density=region.conductor.density(sample.places))
     return float(current)

@@ -6,9 +6,8 @@ import numpy as np
 
 from crosscheck._arrays import Array, cross
 from crosscheck.fem._element import inverse_jacobian
-from crosscheck.meshing import EDGES, Mesh
+from crosscheck.meshing import CORNERS, EDGES, Mesh
 
-_CORNERS = np.array([[0.0, 1.0, 0.0], [0.0, 0.0, 1.0]])
 _OUTWARDS = np.array([[0.0, 1.0, -1.0], [-1.0, 1.0, 0.0]])
 """The normal of each edge of the reference triangle."""
 
@@ -57,7 +56,7 @@ class CurvedMapping:
     def _along(self, fractions: Array, facets: Array) -> tuple[Array, Array]:
         """The places on each facet, and its tangent there."""
         cells = self._topology.f2t[0, facets]
-        ends = _CORNERS[:, EDGES[(self._topology.t2f[:, cells] == facets).argmax(axis=0)]]
+        ends = CORNERS.T[:, EDGES[(self._topology.t2f[:, cells] == facets).argmax(axis=0)]]
         start, step = ends[..., :1], np.diff(ends)
         places, along_xi, along_eta = self._map(start + step * fractions, cells)
         return places, along_xi * step[0] + along_eta * step[1]

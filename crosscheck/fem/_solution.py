@@ -20,6 +20,9 @@ from crosscheck.fem._newton import NewtonReport
 from crosscheck.fem._space import Space
 from crosscheck.meshing import EDGES, Locator, Meshed
 
+_MOST_MAXIMA, _NEARLY_AS_HIGH, _ZOOMS = 8, 0.95, 4
+"""The highest maxima along a curve are each searched on ever finer grids."""
+
 _LEAST_WAVES = 8
 _NODES_FOR_HALF_WAVE = 7
 """Gauss nodes that integrate half a wave of a harmonic to about 1e-12, beside those that A itself needs."""
@@ -138,10 +141,10 @@ class Solution:
         values = magnitude(fractions)
         padded, heights = np.pad(fractions, 1, mode="edge"), np.pad(values, 1)
         tops = np.flatnonzero((values >= heights[:-2]) & (values >= heights[2:]))
-        tops = tops[np.argsort(-values[tops])[:8]]
-        tops = tops[values[tops] >= 0.95 * values.max()]
+        tops = tops[np.argsort(-values[tops])[:_MOST_MAXIMA]]
+        tops = tops[values[tops] >= _NEARLY_AS_HIGH * values.max()]
         low, high, best = padded[tops], padded[tops + 2], values.max()
-        for _ in range(4):
+        for _ in range(_ZOOMS):
             grid = np.linspace(low, high, 21, axis=1)
             values = magnitude(grid)
             rows, top = np.arange(len(grid)), values.argmax(axis=1)
@@ -192,8 +195,11 @@ class Solution:
             "hf,dfh->dh", self._coefficients[hits.cells], shape_functions(self.space.order, hits.reference)
         )
         gradient = _gradient(local, self.meshed.mesh.map_each(hits.cells, hits.reference)[1:])
-        parts = local[0] + levelled * self._levels[hits.cells], gradient.real, gradient.imag
-        potential, along_x, along_y = (np.bincount(hits.points, part) / np.bincount(hits.points) for part in parts)
+        if levelled:
+            local[0] += self._levels[hits.cells]
+        parts = local[0], gradient.real, gradient.imag
+        counts = np.bincount(hits.points)
+        potential, along_x, along_y = (np.bincount(hits.points, part) / counts for part in parts)
         return potential, along_x + 1j * along_y
 
     def _with_curl(self, potential: Array, gradient: Array, points: Array) -> Array:

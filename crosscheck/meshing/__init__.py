@@ -5,7 +5,7 @@ from crosscheck.meshing._build import Mesher, coarse_mesh, finished, mesh_of
 from crosscheck.meshing._ladder import COARSE_SIZES
 from crosscheck.meshing._layout import MOST_MESHED_LINES, Layout, layout_of
 from crosscheck.meshing._locate import Locator
-from crosscheck.meshing._mesh import BARYCENTRIC_SLOPES, CHILDREN, EDGES, Mesh, barycentric, edge_keys
+from crosscheck.meshing._mesh import BARYCENTRIC_SLOPES, CHILDREN, CORNERS, EDGES, Mesh, barycentric, edge_keys
 from crosscheck.meshing._meshed import Meshed, Region
 from crosscheck.meshing._reference_circle import symmetry_to_mesh
 from crosscheck.meshing._rim import Edges, edges_on_circle, rim_of
@@ -15,6 +15,7 @@ __all__ = [
     "BARYCENTRIC_SLOPES",
     "CHILDREN",
     "COARSE_SIZES",
+    "CORNERS",
     "EDGES",
     "MOST_MESHED_LINES",
     "Boundary",

@@ -6,12 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from crosscheck._arrays import Array
-from crosscheck.case import (
-    Problem,
-)
+from crosscheck.case import Problem
 from crosscheck.meshing._symmetry import middle_height
 
-_FAR_IN_STEEL = 1e4
+_FAR_IN_STEEL, _FAR_IN_AIR, _FAR_WITH_PLATES = 1e4, 1e3, 2e4
+"""Where no exact condition is known, an open boundary lies this many times the case's reach away."""
 
 
 @dataclass(frozen=True)
@@ -62,9 +61,10 @@ def axisymmetric_boundary(problem: Problem) -> Boundary:
     if ideal:
         # Between ideal plates all but the 1/r term dies as exp(−πr/gap), and that term needs no wall.
         return replace(boundary, radius=reach + 5 * gap)
+    if settings.outer != "open":
+        return replace(boundary, radius=5 * reach)
     # The truncation error falls as 1/R³ in air, but only as 1/R² while plates carry the flux outwards.
-    factor = 5 if settings.outer != "open" else 1e3 if gap == math.inf else 2e4
-    return replace(boundary, radius=factor * reach)
+    return replace(boundary, radius=(_FAR_IN_AIR if gap == math.inf else _FAR_WITH_PLATES) * reach)
 
 
 def _checked(problem: Problem, boundary: Boundary, reach: float) -> Boundary:

@@ -122,15 +122,15 @@ def _planar(problem: Problem, symmetry: Symmetry, most_meshed_lines: float) -> L
     )
     outline = sector_path(0, boundary.radius, symmetry.start, symmetry.wedge)
     return Layout(
-        symmetry,
-        boundary,
-        outline,
-        curves + iron.circles,
-        probes,
-        sizing,
-        stand_ins,
-        iron.corners + too_fine,
-        iron.clearings,
+        symmetry=symmetry,
+        boundary=boundary,
+        outline=outline,
+        curves=curves + iron.circles,
+        probes=probes,
+        sizing=sizing,
+        stand_ins=stand_ins,
+        corners=iron.corners + too_fine,
+        clearings=iron.clearings,
     )
 
 
@@ -190,7 +190,15 @@ def _axisymmetric(problem: Problem, symmetry: Symmetry) -> Layout:
         probes=Features([(probe, 0.0) for probe in probes.tolist()]),
     )
     return Layout(
-        symmetry, boundary, outline, curves + iron.circles, probes, sizing, {}, iron.corners + too_fine, iron.clearings
+        symmetry=symmetry,
+        boundary=boundary,
+        outline=outline,
+        curves=curves + iron.circles,
+        probes=probes,
+        sizing=sizing,
+        stand_ins={},
+        corners=iron.corners + too_fine,
+        clearings=iron.clearings,
     )
 
 

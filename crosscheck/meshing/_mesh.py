@@ -16,7 +16,10 @@ EDGES = np.array([[0, 1], [1, 2], [0, 2]])
 
 BARYCENTRIC_SLOPES = np.array([[-1.0, -1.0], [1.0, 0.0], [0.0, 1.0]])
 
-_CORNERS_AND_MIDDLES = np.array([[0, 0], [1, 0], [0, 1], [0.5, 0], [0, 0.5], [0.5, 0.5]])
+CORNERS = np.array([[0.0, 0.0], [1.0, 0.0], [0.0, 1.0]])
+"""Of the reference triangle."""
+
+_CORNERS_AND_MIDDLES = np.vstack([CORNERS, [[0.5, 0], [0, 0.5], [0.5, 0.5]]])
 CHILDREN = _CORNERS_AND_MIDDLES[[[0, 3, 4], [1, 3, 5], [2, 4, 5], [3, 4, 5]]]
 """The corners of a refined cell's four children, in its reference triangle."""
 

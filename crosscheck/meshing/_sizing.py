@@ -13,6 +13,10 @@ from crosscheck._arrays import Array
 from crosscheck.case import Arc
 
 _AMBIENT = 0.8
+"""A cell's share of its distance from the nearest body."""
+
+_TO_OBSERVER, _LEAST_OF_PATH, _LOAD_TO_OBSERVER, _LOAD_TO_CIRCLE = 0.4, 0.35, 0.3, 0.5
+"""Its share of the path through it: from a corner to an observer or to the reference circle, and from a point load."""
 
 
 def neighbours(points: Array, centres: Array, count: int = 16) -> Array:
@@ -79,18 +83,23 @@ class Sizing:
         to_steel, to_body = _to_circles(r, self.steel_radii), self.bodies.distance(point)
         if r > self.coil_radius:
             to_body = min(to_body, r * self.outer_fall)
-        size = min(_AMBIENT * to_body, 0.4 * (min(to_singularity, to_body) + min(to_observer, to_steel)))
+        size = min(_AMBIENT * to_body, _TO_OBSERVER * (min(to_singularity, to_body) + min(to_observer, to_steel)))
         to_reference = math.inf
         for circle in self.references:
             to_reference = min(to_reference, abs(abs(point - circle.centre) - circle.radius))
         if self.references:
             # The nearer a corner is to the circle, the stronger its high harmonics there.
             path = to_singularity + to_reference
-            size = min(size, path * min(1.0, 0.35 + path / self.references[0].radius))
+            size = min(size, path * min(1.0, _LEAST_OF_PATH + path / self.references[0].radius))
         if self.point_loads:
             to_load = self.point_loads.distance(point)
             to_steel_surface = self.to_steel_surface * (to_load + to_steel)
-            size = min(size, 0.3 * (to_load + to_observer), to_steel_surface, 0.5 * (to_load + to_reference))
+            size = min(
+                size,
+                to_steel_surface,
+                _LOAD_TO_OBSERVER * (to_load + to_observer),
+                _LOAD_TO_CIRCLE * (to_load + to_reference),
+            )
         for band in self.bands:
             apart = abs(point - band.centre)
             nearest = min(max(apart, band.r_inner), band.r_outer)

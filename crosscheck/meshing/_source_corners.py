@@ -2,10 +2,7 @@
 
 import numpy as np
 
-from crosscheck.case import (
-    Outline,
-    Problem,
-)
+from crosscheck.case import Outline, Problem
 from crosscheck.meshing._boundary import Boundary
 from crosscheck.meshing._symmetry import Symmetry
 

@@ -3,13 +3,7 @@
 import numpy as np
 
 from crosscheck._arrays import Array
-from crosscheck.case import (
-    Arc,
-    Disc,
-    Line,
-    Outline,
-    Problem,
-)
+from crosscheck.case import Arc, Disc, Line, Outline, Problem
 from crosscheck.meshing._sizing import neighbours
 from crosscheck.meshing._symmetry import Symmetry
 

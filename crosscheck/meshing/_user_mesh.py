@@ -204,7 +204,9 @@ class _Fit:
                 joined &= ~mirror.touches(self._points[pairs], self._magnet.size).all(axis=1)
         gaps = ~joined & (spans > 10 * _TOLERANCE)
         samples = (fractions[:-1][gaps, None] + spans[gaps, None] * np.linspace(0.02, 0.98, 97)).ravel()
-        missed = self._in_model(curve.at(samples)) & (self._is_a_jump(curve, samples) if matters else True)
+        missed = self._in_model(curve.at(samples))
+        if matters:
+            missed &= self._is_a_jump(curve, samples)
         if missed.any():
             return complex(curve.at(samples[missed][missed.sum() // 2]))
         if curve.sweep:
@@ -217,8 +219,10 @@ class _Fit:
 
     def _in_model(self, points: Array) -> Array:
         inside = self._boundary.reach(points) < 0.999 * self._boundary.reach(self._outer).min()
-        inside &= points.real > 1e-9 * self._magnet.size if self._magnet.axisymmetric else True
-        inside &= np.abs(points.imag / self._magnet.gap - 0.5) < 0.5 - _TOLERANCE if self._boundary.is_wall else True
+        if self._magnet.axisymmetric:
+            inside &= points.real > 1e-9 * self._magnet.size
+        if self._boundary.is_wall:
+            inside &= np.abs(points.imag / self._magnet.gap - 0.5) < 0.5 - _TOLERANCE
         for mirror in self._symmetry.mirrors:
             inside &= (mirror.height(points) > 0) & ~mirror.touches(points, self._magnet.size)
         return inside
@@ -234,9 +238,9 @@ class _Fit:
         density = sum(
             (c.contains(sides) * c.density(sides) for c in magnet.conductors if c.area), np.zeros(sides.shape)
         )
-        materials = np.array([-1 - i if medium.steel else medium.mu_r for i, medium in enumerate(magnet.media)])[
-            magnet.medium_at(sides)
-        ]
+        # Each steel counts as a material of its own, under a number that no mu_r has.
+        marks = np.array([-1 - i if medium.steel else medium.mu_r for i, medium in enumerate(magnet.media)])
+        materials = marks[magnet.medium_at(sides)]
         return ~np.isclose(density[0], density[1], rtol=1e-9, atol=0) | (materials[0] != materials[1])
 
     def _disc_around(self, line: Line) -> Disc | None:

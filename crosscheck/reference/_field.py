@@ -64,14 +64,11 @@ def exact_columns(field: Field, points: Array, kinds: Collection[str], apart: Ar
     On a line current, B is that of the rest: the mean at two points that far `apart` from it, where its own cancels.
     """
     if apart is not None and apart.any():
-        columns, others = (
-            exact_columns(field, points + apart, kinds),
-            exact_columns(field, (points - apart)[apart > 0], kinds),
-        )
+        columns = exact_columns(field, points + apart, kinds)
+        others = exact_columns(field, (points - apart)[apart > 0], kinds)
         for kind in columns.keys() & {"B1", "B2"}:
             columns[kind][apart > 0] = (columns[kind][apart > 0] + others[kind]) / 2
-        return columns | {"B": np.hypot(columns["B1"], columns["B2"])} if "B1" in columns else columns
-    if isinstance(field, AxisymmetricField):  # which gives all three for the cost of one
+    elif isinstance(field, AxisymmetricField):  # which gives all three for the cost of one
         columns = dict(zip(("A", "B1", "B2"), field.potential_and_field(points.real, points.imag), strict=True))
     else:
         columns = {}

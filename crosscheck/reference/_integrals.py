@@ -117,7 +117,7 @@ class FieldIntegrals:
             inner = layer.start or layer.end / 2
             outer = min(layer.end, inner * 2**_OCTAVES_OF_ENDLESS_STEEL)
             radii = np.union1d(layer.start, np.geomspace(inner, outer, 1 + math.ceil(math.log2(outer / inner))))
-            for low, high in zip(radii[:-1].tolist(), radii[1:].tolist(), strict=True):
+            for low, high in pairwise(radii.tolist()):
                 patches += polar_patches(0j, low, high, 0.0, TURN)
         return patches
 

@@ -59,7 +59,7 @@ def peaks_of(problem: Problem, field: Field, quantity: str) -> list[Peak]:
         heights = magnitude(around)
         # Where |B| is flat, round-off makes maxima of its own.
         is_flat = len(values) > 1 and np.ptp(heights) < _FLAT * top
-        found = points[: 1 if is_flat else None]
+        found = points[:1] if is_flat else points
         found = found[magnitude(found) >= _RIVAL * top]
         for point in around[heights >= _PLATEAU * top]:
             if (np.abs(np.angle(point / found)) >= 0.99 * PEAK_SPACING).all():

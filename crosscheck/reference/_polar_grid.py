@@ -107,7 +107,7 @@ class Across:
         self.bands: list[Band] = []
         for index, stratum in enumerate(magnet.strata):
             breaks = _breaks(stratum) if stratum.steel else np.zeros(0)
-            for low, high in zip(breaks[:-1].tolist(), breaks[1:].tolist(), strict=True):
+            for low, high in pairwise(breaks.tolist()):
                 is_rough = bool(stratum.steel and stratum.steel.is_rough)
                 count = math.ceil(degree * _share_of_degree(high - low) * (_MORE_IF_ROUGH if is_rough else 1))
                 self._add_bands(index, low, high, max(_LEAST_DEGREE, count), _MOST_DEGREE[is_rough])
@@ -127,7 +127,9 @@ class Across:
         parts = math.ceil(count / most_degree)
         breaks = low + (high - low) * (1 - np.cos(np.linspace(0, math.pi, parts + 1))) / 2
         for start, end in pairwise([low, *breaks[1:-1].tolist(), high]):
-            first = self.bands[-1].rows.stop - (self.bands[-1].index >= index - 1) if self.bands else 0
+            first = self.bands[-1].rows.stop if self.bands else 0
+            if self.bands and self.bands[-1].index >= index - 1:
+                first -= 1  # the row that they share
             self.bands.append(Band(index, start, end, slice(first, first + math.ceil(count / parts) + 1)))
 
     def of(self, index: int) -> list[Band]:

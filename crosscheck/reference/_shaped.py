@@ -89,13 +89,8 @@ class ShapedField:
         curve = face.curve
         length = min(curve.length / max(curve.sweep, 1), self._magnet.iron_reach)
         fractions = curve.fraction(points)
-        step = (
-            (1j if towards_left else -1j)
-            * curve.tangent(fractions)
-            * _STEP_OFF
-            * length
-            / self._currents.resolution.order
-        )
+        normal = (1j if towards_left else -1j) * curve.tangent(fractions)
+        step = normal * _STEP_OFF * length / self._currents.resolution.order
         near, further = self._off_faces(np.concatenate([curve.at(fractions) + k * step for k in (1, 2)])).reshape(2, -1)
         return 2 * near - further
 

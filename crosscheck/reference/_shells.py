@@ -1,6 +1,7 @@
 """A closed contour in the air around a body of iron, on which its force is an integral of Maxwell's stress."""
 
 from dataclasses import dataclass
+from itertools import permutations
 
 import numpy as np
 
@@ -71,8 +72,9 @@ def _room(magnet: Magnet, body: tuple[int, ...], own: Outline) -> float:
     others += [curve for conductor in outside if conductor.harmonic for curve in conductor.outline()]
     wires = np.array([conductor.bounds[0] for conductor in outside if not conductor.outline()], complex)
     room = min(_MOST_ROOM * magnet.size, own.nearest(wires)[0].min(initial=np.inf))
-    for one, other in ((own, Outline(others)), (Outline(others), own)) if others else ():
-        room = min(room, one.nearest(_marks(other, room))[0].min())
+    if others:
+        for one, other in permutations((own, Outline(others))):
+            room = min(room, one.nearest(_marks(other, room))[0].min())
     if room < 1e3 * TOUCHING * magnet.iron_reach:
         raise SolverError(
             f"the reference has no force on {magnet.media[body[0]].label}, as a shell touches it.\n"

@@ -24,7 +24,11 @@ _HARMONICS = (16, 32, 64, 128, 256, 512, 1024, 2048)
 """For each level: the degree across a band of width 1 in ln r, and the highest harmonic over the coil's fineness."""
 
 _GROWTH, _USUAL_NODES, _MOST_NODES = 3.3, 60_000, 350_000
+"""A level has the first times the nodes of the last, and may have the second; the third if it is decisive."""
+
 _DECISIVE = 0.5, 30.0
+"""The errors, over the tolerance, at which one more level may settle a verdict."""
+
 _MOST_LAYERS = 30
 
 _NEAR_ROOT, _SLOPE_STEP, _MOST_CORRECTIONS = 1e-6, 1e-2, 20
