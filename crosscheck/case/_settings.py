@@ -24,6 +24,7 @@ class Fem(Table):
     quadrature: Annotated[int, Field(ge=1, le=60), NoBool] | None = None
     linear_solver: Annotated[Literal["direct", "cg"] | None, AnyCase] = None
     linear_tolerance: Annotated[float, Field(gt=0, lt=1), NoBool] | None = None
+    corner_layers: Annotated[int, Field(ge=0, le=10), NoBool] | None = None
 
     @model_validator(mode="after")
     def _take_the_solvers_defaults(self) -> Self:

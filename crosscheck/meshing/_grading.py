@@ -7,6 +7,9 @@ from crosscheck.meshing._mesh import EDGES, Mesh, edge_keys
 
 _RATIO = 0.25
 
+_PART_OF_LAYER = 0.25
+"""Slack, since the chord of an arc shrinks a little less than the arc does."""
+
 _EDGE_FACING, _VERTEX_FACING = [1, 2, 0], [2, 0, 1]
 """In a cell, the edge opposite each vertex, and the vertex opposite each edge."""
 
@@ -35,6 +38,16 @@ def graded(mesh: Mesh, corners: list[tuple[complex, float]]) -> Mesh:
         mesh = _layered(Mesh(mesh.points, mesh.cells[is_near], mesh.bulges[is_near]), is_marked)
     cells, bulges = zip(*finished, (mesh.cells, mesh.bulges), strict=True)
     return Mesh(mesh.points, np.concatenate(cells), np.concatenate(bulges))
+
+
+def sizes_after(mesh: Mesh, layered: list[tuple[complex, int]]) -> list[tuple[complex, float]]:
+    """For each corner, the size to which its count of layers takes the cells there."""
+    sizes = []
+    for place, layers in layered:
+        touches = (mesh.cells == np.abs(mesh.points - place).argmin()).any(axis=1)
+        longest = float(np.abs(mesh.chords[touches]).max())
+        sizes.append((place, longest * _RATIO ** (layers - _PART_OF_LAYER)))
+    return sizes
 
 
 def _layered(mesh: Mesh, is_marked: Array) -> Mesh:

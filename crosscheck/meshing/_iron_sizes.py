@@ -31,13 +31,19 @@ _MOST_ALONG_FACE = 1500
 
 class IronSizes:
     """Towards `corners` cells always shrink, and towards `singularities` if an observer is near. `bodies` are
-    resolved as a conductor is. At the `observers`, B is wanted."""
+    resolved as a conductor is. At the `observers`, B is wanted.
+
+    If the case counts the layers at a corner itself, that corner is among the `layered` instead.
+    """
 
     def __init__(self, problem: Problem, symmetry: Symmetry, probes: Array, curves: list[Curve]) -> None:
         """`curves` are all else that is meshed."""
         self._magnet = magnet = problem.magnet
         self._mirrors = symmetry.mirrors
-        self.corners = self._in_reach([(c.point, self._least_size(c)) for c in magnet.corners if _takes_layers(c)])
+        sharp = self._in_reach([(c.point, self._least_size(c)) for c in magnet.corners if _takes_layers(c)])
+        layers = problem.file.fem.corner_layers
+        self.corners = sharp if layers is None else []
+        self.layered = [] if layers is None else [(z, layers) for z, _ in sharp]
         cusps = self._in_reach([(c.point, _SMALLEST_AT_CUSP * magnet.iron_reach) for c in magnet.corners if c.is_cusp])
         # Around a cusp, the circle puts the points of its two faces opposite each other.
         self.clearings = clearings = self._clearings(self.corners + cusps, probes, curves)

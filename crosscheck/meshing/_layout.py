@@ -44,7 +44,8 @@ class Layout:
     """`stand_ins` maps a line's index among the conductors to the disc that is meshed in its place.
 
     Cells are graded towards each of the `corners`, down to the size that goes with it. The `clearings` are the
-    centres and radii of the circles among the `curves` that stand around them.
+    centres and radii of the circles among the `curves` that stand around them. The `layered` corners have no such
+    circle, and go with a count of layers.
     """
 
     symmetry: Symmetry
@@ -56,6 +57,7 @@ class Layout:
     stand_ins: dict[int, Disc]
     corners: list[tuple[complex, float]]
     clearings: list[tuple[complex, float]]
+    layered: list[tuple[complex, int]]
     widest_arc: float = 0.8
 
     def contains(self, points: Array) -> Array:
@@ -131,6 +133,7 @@ def _planar(problem: Problem, symmetry: Symmetry, most_meshed_lines: float) -> L
         stand_ins=stand_ins,
         corners=iron.corners + too_fine,
         clearings=iron.clearings,
+        layered=iron.layered,
     )
 
 
@@ -199,6 +202,7 @@ def _axisymmetric(problem: Problem, symmetry: Symmetry) -> Layout:
         stand_ins={},
         corners=iron.corners + too_fine,
         clearings=iron.clearings,
+        layered=iron.layered,
     )
 
 

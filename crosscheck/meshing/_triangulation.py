@@ -8,7 +8,7 @@ from crosscheck._arrays import Array
 from crosscheck._errors import SolverError
 from crosscheck.case import Problem
 from crosscheck.meshing._gmsh import triangulate
-from crosscheck.meshing._grading import graded
+from crosscheck.meshing._grading import graded, sizes_after
 from crosscheck.meshing._layout import Layout
 from crosscheck.meshing._mesh import EDGES, Mesh, edge_keys
 from crosscheck.meshing._skeleton import NARROWEST_ARC, probe_vertices, skeleton_of, uncrowded
@@ -61,8 +61,9 @@ def fair_mesh(problem: Problem, layout: Layout, mesh_size: float, admit: Callabl
         skeleton = uncrowded(skeleton.split(to_split))
     if quality.min() <= 0:
         raise inside_out(problem, mesh.centres[quality.argmin()])
-    mesh = graded(mesh, layout.corners)
-    if layout.corners and (quality := mesh.quality()).min() <= 0:
+    corners = layout.corners + sizes_after(mesh, layout.layered)
+    mesh = graded(mesh, corners)
+    if corners and (quality := mesh.quality()).min() <= 0:
         raise inside_out(problem, mesh.centres[quality.argmin()])
     return mesh
 

@@ -29,6 +29,10 @@ def user_mesh(problem: Problem) -> Meshed:
             f"fem.mesh_size = {settings.mesh_size:g} cannot be had from your own mesh.\n"
             "Use 1, or 0.5, 0.25, ... to halve its cells."
         )
+    if settings.corner_layers is not None:
+        raise problem.refusal(
+            f"fem.corner_layers = {settings.corner_layers} cannot be had from your own mesh.\nRemove that key."
+        )
     refusals = []
     try:
         read = read_triangles(problem.mesh_file)

@@ -75,9 +75,12 @@ def error(values, truth):
 
 def _ladders(case):
     """Each runs from cheap to accurate."""
-    for size in (4, 2, 1.4, 1, 0.7):
-        tuned = {order: case.with_overrides({"fem.order": order, "fem.mesh_size": size}) for order in range(2, 13)}
-        yield [Trial("crosscheck", f"order {p}, size {size}", partial(ours, tuned[p])) for p in tuned]
+    settings = {f"size {size}": {"fem.mesh_size": size} for size in (4, 2, 1.4, 1, 0.7)}
+    if case.name == "h-type-dipole":
+        settings |= {f"layers {count}": {"fem.corner_layers": count} for count in range(2, 7)}
+    for label, keys in settings.items():
+        tuned = {order: case.with_overrides({"fem.order": order, **keys}) for order in range(2, 13)}
+        yield [Trial("crosscheck", f"order {p}, {label}", partial(ours, tuned[p])) for p in tuned]
     peer = getattr(with_ngsolve, case.name.replace("-", "_"))
     knob, values, curvatures = _NGSOLVE_KNOBS.get(case.name, ("size", (10, 2, 1), (1.5, 2, 3)))
     for value, bend in product(values, curvatures):
