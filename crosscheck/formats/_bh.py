@@ -9,7 +9,7 @@ import numpy as np
 from crosscheck._arrays import Array
 from crosscheck._errors import InputError
 from crosscheck._units import MU0
-from crosscheck.formats._bh_columns import ONLY_SOFT, Curve, curve_in
+from crosscheck.formats._bh_columns import ONLY_SOFT, ZERO_B, ZERO_H, Curve, curve_in
 from crosscheck.formats._bh_libraries import chosen_material, curve_of, library_in
 from crosscheck.formats._table import NumericTable, numeric_table, read_lines
 from crosscheck.formats._workbook import SeveralSheets, is_workbook
@@ -60,7 +60,7 @@ def rising_curve(b: Array, h: Array, rows: Array, name: str, notes: tuple[str, .
         raise InputError(f"{name}: row {rows[unread.argmax()]} lacks a number for B or H.\nMend the row, or delete it.")
     if len(b) > 2 and (np.diff(b) <= 0).all() and (np.diff(h) <= 0).all():
         b, h, rows = b[::-1], h[::-1], rows[::-1]
-    at_origin = (np.abs(b) <= 1e-9) & (np.abs(h) <= 1e-6)
+    at_origin = (np.abs(b) <= ZERO_B) & (np.abs(h) <= ZERO_H)
     b, h = np.append(0, np.where(at_origin, 0, b)), np.append(0, np.where(at_origin, 0, h))
     fresh = np.append(True, (np.diff(b) != 0) | (np.diff(h) != 0))
     b, h, rows = b[fresh], h[fresh], np.append(0, rows)[fresh]

@@ -14,6 +14,9 @@ Curve = tuple[Array, Array, tuple[str, ...]]
 """B in T and H in A/m, and notes on what was assumed."""
 
 ONLY_SOFT = "A layer takes only a soft steel's curve."
+ZERO_B, ZERO_H = 1e-9, 1e-6
+"""In T and A/m. Smaller values are taken for 0."""
+
 _MU0 = r"(mu|µ|μ|u)_?[0o]"
 _NAMES = {
     "J": re.compile(
@@ -120,7 +123,8 @@ def _unit_in_title(kind: str, above: list[str]) -> Unit | None:
 
 def _like_steel(b: Array, h: Array) -> bool:
     """A wrong unit or order of columns moves the permeability or the polarisation far out of range."""
-    b, h = b[(b > 1e-9) & (h > 1e-6)], h[(b > 1e-9) & (h > 1e-6)]
+    is_positive = (b > ZERO_B) & (h > ZERO_H)
+    b, h = b[is_positive], h[is_positive]
     if not b.size:
         return False
     mu_r = b / h / MU0

@@ -63,9 +63,12 @@ def role_of(heading: Heading) -> str | None:
     return None
 
 
-def named_columns(
-    values: Array, headings: list[Heading], name: str, digits: Sequence[Digits] = ()
-) -> dict[str, Column]:
+def is_field(role: str | None) -> bool:
+    """Whether a role is A, or B or one of its components."""
+    return role is not None and role[0] in "AB"
+
+
+def named_columns(values: Array, headings: list[Heading], name: str, digits: Sequence[Digits]) -> dict[str, Column]:
     columns: dict[str, Column] = {}
     for index, (column, heading) in enumerate(zip(values.T, headings, strict=True)):
         if heading.is_imaginary:
@@ -76,8 +79,8 @@ def named_columns(
                 raise InputError(
                     f'{name}: "{columns[role].heading.text}" and "{heading.text}" are both {role}.\n{NAME_THEM}'
                 )
-            columns[role] = Column(column, heading, digits[index] if digits else None)
-    if not any(role[0] in "AB" for role in columns):
+            columns[role] = Column(column, heading, digits[index])
+    if not any(map(is_field, columns)):
         raise _no_field(headings, name)
     return columns
 
@@ -107,7 +110,7 @@ def field_samples(
     if request.axisymmetric and _lies_in_y_z(columns):
         columns = {_Y_AS_X.get(role, role): column for role, column in columns.items()}
     factors = _factors(columns, request, length, name)
-    fields = [role for role in columns if role[0] in "AB"]
+    fields = [role for role in columns if is_field(role)]
     first, second = _plane(columns, request.axisymmetric, name)
     si = {role: columns[role].values.astype(float) * factor for role, factor in factors.items() if factor}
     notes = []
@@ -168,7 +171,7 @@ def _factors(columns: dict[str, Column], request: Request, length: Unit | None, 
     lacks_length = not all(factors[role] for role in lengths)
     lacks_field = not all(factors[role] for role in fluxes or ["A"])
     if lacks_length or lacks_field:
-        raise missing_units(name, lacks_length, lacks_field)
+        raise missing_units(name, length=lacks_length, field=lacks_field)
     return factors
 
 

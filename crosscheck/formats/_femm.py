@@ -13,7 +13,7 @@ from crosscheck.formats._femm_exterior import exterior_of, has_exterior
 from crosscheck.formats._femm_header import stated_model
 from crosscheck.formats._headings import unit_of
 from crosscheck.formats._mesh import rounding_of_nodes
-from crosscheck.formats._samples import Cells, FieldSamples, Request, is_complex, missing_units
+from crosscheck.formats._samples import Cells, FieldSamples, Request, is_complex, missing_units, require_geometry
 
 _OTHER_PHYSICS = {"<ox>": "current-flow", "<ex>": "electrostatic", "<kx>": "heat-flow"}
 _SOLVE_AGAIN = "Solve it again, and give the .ans file as FEMM wrote it."
@@ -29,10 +29,13 @@ def femm_solution(lines: list[str], request: Request, name: str) -> list[FieldSa
     _require_magnetostatic(model, keys, name)
     if start == len(lines):
         raise InputError(f"{name} is a FEMM model with no [Solution].\nSolve it, and give the .ans file.")
-    _require_geometry(keys.get("problemtype", "planar"), request.axisymmetric, name)
+    geometry = keys.get("problemtype", "planar")
+    if geometry not in ("planar", "axisymmetric"):
+        raise InputError(f"{name} has [ProblemType] = {geometry}, neither planar nor axisymmetric.\n{_SOLVE_AGAIN}")
+    require_geometry(name, geometry == "axisymmetric", request)
     metres = request.factor("length", unit_of(keys.get("lengthunits", "").replace("mils", "mil")))
     if not metres:
-        raise missing_units(name, True, False)
+        raise missing_units(name, length=True)
 
     body = [line for line in lines[start + 1 :] if line.strip()]
     if not body or not body[0].strip().isdecimal():
@@ -88,14 +91,6 @@ def _require_magnetostatic(model: str, keys: dict[str, str], name: str) -> None:
             f"{name} was solved with the incremental or frozen permeability of a previous solution, so its A is not "
             "the whole field.\nClear the previous solution in the problem's definition, and solve it again."
         )
-
-
-def _require_geometry(stated: str, axisymmetric: bool, name: str) -> None:
-    wanted = "axisymmetric" if axisymmetric else "planar"
-    if stated not in ("planar", "axisymmetric"):
-        raise InputError(f"{name} has [ProblemType] = {stated}, neither planar nor axisymmetric.\n{_SOLVE_AGAIN}")
-    if stated != wanted:
-        raise InputError(f"{name} is {stated}, but the case is {wanted}.\nUse the file's own case.")
 
 
 def _numbers(rows: list[str], width: int, meaning: str, name: str) -> Array:

@@ -148,7 +148,7 @@ def _teslas(heading: Heading, fellows: list[Heading], request: Request, name: st
         raise is_3d(name, f'"{heading.text}" is integrated along the magnet')
     shared = None if heading.stated else next((fellow.unit for fellow in fellows if fellow.unit), None)
     if not (factor := request.factor("B", heading.unit or shared)):
-        raise InputError(f"{missing_units(name, False, True)} If they are relative, write bn [units] in the header.")
+        raise InputError(f"{missing_units(name, field=True)} If they are relative, write bn [units] in the header.")
     return factor
 
 
@@ -156,7 +156,7 @@ def _radius_in(column: Array, heading: Heading, request: Request, name: str) -> 
     if not (column == column[0]).all():
         raise InputError(f'{name}: "{heading.text}" differs from row to row.\nGive all harmonics at one radius.')
     if not (metres := request.factor("length", heading.unit)):
-        raise missing_units(name, True, False)
+        raise missing_units(name, length=True)
     return float(column[0] * metres)
 
 
@@ -175,7 +175,7 @@ def _centre(text: str, request: Request, name: str) -> complex | None:
     x, y = (number_of(value) for value, _ in found)
     x_metres, y_metres = (request.factor("length", unit) for unit in units)
     if (x or y) and not (x_metres and y_metres):
-        raise missing_units(name, True, False)
+        raise missing_units(name, length=True)
     return complex(x * (x_metres or 0), y * (y_metres or 0))
 
 
@@ -190,7 +190,7 @@ def stated_quantity(label: str, text: str, kind: str, request: Request, name: st
         raise InputError(f"{name} states several radii above one table.\nKeep one line, as in r_ref = 17 mm.")
     before, value, after = found[-1]
     if not (factor := request.factor(kind, unit_of(before or after))):
-        raise missing_units(name, kind == "length", kind == "B")
+        raise missing_units(name, length=kind == "length", field=kind == "B")
     return number_of(value) * factor, rounding_of_cell(value.replace(",", ".")) * factor
 
 

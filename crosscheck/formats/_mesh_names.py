@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from crosscheck._errors import InputError
-from crosscheck.formats._columns import role_of
+from crosscheck.formats._columns import is_field, role_of
 from crosscheck.formats._headings import Heading, heading_of
 from crosscheck.formats._mesh import MeshArray
 from crosscheck.formats._samples import is_complex
@@ -72,8 +72,7 @@ def _plain(name: str) -> str:
 def _field_heading(label: str) -> Heading | None:
     given = heading_of(label)
     heading = Heading(label, _plain(given.name), given.unit, given.stated)
-    role = role_of(heading)
-    return heading if role and role[0] in "AB" else None
+    return heading if is_field(role_of(heading)) else None
 
 
 def _role(label: str) -> str | None:

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from crosscheck._arrays import Array
-from crosscheck.formats._columns import role_of
+from crosscheck.formats._columns import is_field, role_of
 from crosscheck.formats._dialects import Dialect, find_line
 from crosscheck.formats._elmer import vector_heading
 from crosscheck.formats._headings import Heading
@@ -31,5 +31,5 @@ def _masked(values: Array, headings: list[Heading]) -> Array:
     if "vtkvalidpointmask" not in names:
         return values
     is_outside = values[:, names.index("vtkvalidpointmask")] == 0
-    is_field = np.array([(role_of(heading) or "-")[0] in "AB" for heading in headings])
-    return np.where(is_outside[:, None] & is_field, np.nan, values)
+    holds_field = np.array([is_field(role_of(heading)) for heading in headings])
+    return np.where(is_outside[:, None] & holds_field, np.nan, values)

@@ -13,7 +13,7 @@ from crosscheck.formats._dialects import TOP_LINES, Dialect
 from crosscheck.formats._digits import digits_of
 from crosscheck.formats._harmonic_tables import NUMBER, number_of, number_or_nan, require_orders
 from crosscheck.formats._headings import Heading, heading_of, headings_from, unit_of
-from crosscheck.formats._samples import HarmonicTable, Part, Request
+from crosscheck.formats._samples import HarmonicTable, Part, Request, require_geometry
 from crosscheck.formats._spans import table_spans
 from crosscheck.formats._table import is_row
 from crosscheck.formats._tabulated import table_parts, with_notes
@@ -88,9 +88,8 @@ def _require_plain_magnet(text: str, request: Request, name: str) -> None:
     cylindrical = _variable("icylin", text)
     if cylindrical is None and re.search(r"\(x(min|1),y(min|1)\)|n\(an\)/r", text):
         cylindrical = 0
-    if cylindrical is not None and bool(cylindrical) != request.axisymmetric:
-        ours, theirs = ("planar", "axisymmetric") if cylindrical else ("axisymmetric", "planar")
-        raise InputError(f"{name} is {theirs}, but the case is {ours}.\nUse the file's own case.")
+    if cylindrical is not None:
+        require_geometry(name, bool(cylindrical), request)
 
 
 def _field_headings(title: list[str]) -> list[Heading] | None:

@@ -134,16 +134,23 @@ class Request:
         return None
 
 
-def missing_units(name: str, length: bool, field: bool) -> InputError:
-    wanted = [
-        (what, flag)
-        for lacks, what, flag in ((length, "lengths", "--length-unit mm"), (field, "the field", "--field-unit T"))
-        if lacks
-    ]
+def missing_units(name: str, *, length: bool = False, field: bool = False) -> InputError:
+    flags = {}
+    if length:
+        flags["lengths"] = "--length-unit mm"
+    if field:
+        flags["the field"] = "--field-unit T"
     return InputError(
-        f"{name} gives no unit for {' or '.join(what for what, _ in wanted)}.\n"
-        f"State {'them' if len(wanted) > 1 else 'it'}, as in {' '.join(flag for _, flag in wanted)}."
+        f"{name} gives no unit for {' or '.join(flags)}.\n"
+        f"State {'them' if len(flags) > 1 else 'it'}, as in {' '.join(flags.values())}."
     )
+
+
+def require_geometry(name: str, is_axisymmetric: bool, request: Request) -> None:
+    """For a file that states which of the two it is."""
+    if is_axisymmetric != request.axisymmetric:
+        stated, wanted = ("axisymmetric", "planar") if is_axisymmetric else ("planar", "axisymmetric")
+        raise InputError(f"{name} is {stated}, but the case is {wanted}.\nUse the file's own case.")
 
 
 def is_3d(name: str, reason: str) -> InputError:

@@ -12,7 +12,7 @@ from crosscheck.formats._columns import role_of
 from crosscheck.formats._dialects import TOP_LINES
 from crosscheck.formats._headings import Heading, headings_of
 from crosscheck.formats._roxie import current_column, roxie_dialect
-from crosscheck.formats._table import NumericTable, has_word, numeric_table, read_lines
+from crosscheck.formats._table import COMMENT_MARKS, NumericTable, has_word, numeric_table, read_lines
 
 _AMPERES = {"": 1.0, "a": 1.0, "amp": 1.0, "amps": 1.0, "ampere": 1.0, "amperes": 1.0, "ka": 1e3, "mA": 1e-3}
 _CURRENT = re.compile(r"(?:i|iz|current|curr|strand[ _]?current)(?:[ _](?:in )?(\w+))?", re.IGNORECASE)
@@ -70,7 +70,7 @@ def _may_be_current(heading: Heading, values: Array) -> bool:
 
 def _may_be_a_header(line: str) -> bool:
     """Its columns could then be others than x, y and current."""
-    return has_word(line) and not line.lstrip().startswith(("#", "%", "!", "//"))
+    return has_word(line) and not line.lstrip().startswith(COMMENT_MARKS)
 
 
 def _only(columns: list[int], what: str, name: str) -> int:

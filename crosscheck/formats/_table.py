@@ -28,6 +28,7 @@ _COMPLEX = re.compile(r"\d ?[-+] ?[\d.]+(?:[eE][-+]?\d+)?[ij]\b")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*")
 _WORD = re.compile(r"(?<![\d.])[^\W\d_]|[^\W\d_]{2}")
 _THREE_NUMBERS = re.compile(r"(?:^|[\s,;])(?:[-+]?\d+\.\d+(?:[eE][-+]?\d+)?(?:[\s,;]+|$)){3}")
+_REMARK = re.compile(r"\s(#|%|!|//)\s.*")
 _LOOKALIKES = {"\u2212": "-", "\u2013": "-", "\u2019": "'"}
 _ROWS_OF_A_FORM = 20
 _SAMPLE, _BLOCK = 600, 20_000
@@ -75,7 +76,7 @@ def split_cells(line: str, separator: str | None) -> list[str]:
 
 def loose_cells(line: str) -> list[str]:
     """The filled cells of a line whose separator is not known yet."""
-    line = re.sub(r"\s(#|%|!|//)\s.*", "", line)
+    line = _REMARK.sub("", line)
     separator = next((mark for mark in "\t;|" if mark in line), None)
     if separator is None and "," in line:
         words = line.split()
@@ -98,10 +99,15 @@ def is_row(line: str) -> bool:
     if not has_word(line):
         return bool(re.search(r"\d|\*{3}\s+\*{3}", line))
     cells = re.findall(r"[^\s,;|\"]+", line)
-    numbers = [bool(_NUMBER.fullmatch(cell) or (len(cell) > 1 and _MISSING.fullmatch(cell))) for cell in cells]
+    numbers = [bool(_NUMBER.fullmatch(cell) or _stands_for_number(cell)) for cell in cells]
     if sum(numbers) >= max(2, len(cells) / 2):
         return ": " not in line
     return numbers[0] and (len(cells) == 1 or bool(re.match(r"\s*\S*\d(\.\d|\s*[,;\t])", line)))
+
+
+def _stands_for_number(cell: str) -> bool:
+    """Such as NaN or #N/A, which are written where a number would be. An empty cell or a dash need not be."""
+    return len(cell) > 1 and bool(_MISSING.fullmatch(cell))
 
 
 def numeric_table(lines: list[str], name: str, start: int = 0, span: range | None = None) -> NumericTable:
@@ -171,7 +177,7 @@ def has_content(line: str) -> bool:
 
 
 def _cells(line: str, separator: str | None) -> list[str]:
-    return split_cells(re.sub(r"\s(#|%|!|//)\s.*", "", line), separator)
+    return split_cells(_REMARK.sub("", line), separator)
 
 
 def _layout(lines: list[str], sample: list[int], separator: str | None) -> tuple[float, str | None, str, int]:
@@ -207,7 +213,7 @@ def _layout(lines: list[str], sample: list[int], separator: str | None) -> tuple
 def _is_faulty_row(cells: list[str], shape: str) -> bool:
     """Whether a line above the first clean row has numbers or NaN in all but one place, unlike a title."""
     numbers = sum(bool(_NUMBER.fullmatch(cell)) for cell in cells)
-    filled = numbers + sum(len(cell) > 1 and bool(_MISSING.fullmatch(cell)) for cell in cells)
+    filled = numbers + sum(map(_stands_for_number, cells))
     if not len(shape) <= len(cells) <= len(shape) + 1 or filled < max(shape.count("n") - 1, 1):
         return False
     leading = cells[shape.index("n")]

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from crosscheck._errors import InputError
-from crosscheck.formats._columns import NAME_THEM, NoFieldError, field_samples, named_columns, role_of
+from crosscheck.formats._columns import NAME_THEM, NoFieldError, field_samples, is_field, named_columns, role_of
 from crosscheck.formats._dialects import Dialect
 from crosscheck.formats._digits import Digits
 from crosscheck.formats._getdp import unlabelled
@@ -19,6 +19,7 @@ _LIKE_A_FIELD = re.compile(r"(\w+\.)?(b_?([xyzr]|phi)|a_?([xyzr]|phi))([\W_\d].*
 _IN_PLANE_POTENTIAL = re.compile(r".*(a|potential)[\W_]*[xyr]([\W_]*component)?")
 _SI_UNITS = {"B": "T", "A": "T m"}
 _LISTED_COLUMNS = 8
+_SKIPPED = Heading("-", "-")
 
 
 def table_parts(lines: list[str], span: range, dialect: Dialect, request: Request, name: str) -> list[Part]:
@@ -43,7 +44,7 @@ def table_parts(lines: list[str], span: range, dialect: Dialect, request: Reques
     if not dialect.coordinates:
         _require_numbers(table, headings, lines[table.lines[0] - 1], name)
     current = dialect.current_column(headings) if dialect.current_column else None
-    others = [Heading("-", "-") if index == current else heading for index, heading in enumerate(headings)]
+    others = [_SKIPPED if index == current else heading for index, heading in enumerate(headings)]
     notes = (*dialect.notes, *_unused_columns(table, others, name))
     parts = _field_parts(table, headings, dialect, request, name)
     if dialect.current_column:
@@ -126,18 +127,18 @@ def _field_parts(
     table: NumericTable, headings: list[Heading], dialect: Dialect, request: Request, name: str
 ) -> list[FieldSamples]:
     """One part for each set of field columns: a table may give B twice, in two frames or from two methods."""
-    roles = [role_of(heading) or "-" for heading in headings]
+    roles = [role_of(heading) for heading in headings]
     if not request.axisymmetric and {"Br", "Bphi"} <= {*roles} and {"Bx", "By"} & {*roles}:
         headings = [
             replace(heading, group="polar") if role in ("Br", "Bphi") else heading
             for heading, role in zip(headings, roles, strict=True)
         ]
-    groups = sorted({heading.group for heading, role in zip(headings, roles, strict=True) if role[0] in "AB"})
+    groups = sorted({heading.group for heading, role in zip(headings, roles, strict=True) if is_field(role)})
     values, length = dialect.masked(table.values, headings), dialect.length_unit(table.values)
     parts = []
     for group in groups or [""]:
         in_group = [
-            heading if role[0] not in "AB" or heading.group == group else Heading("-", "-")
+            _SKIPPED if is_field(role) and heading.group != group else heading
             for heading, role in zip(headings, roles, strict=True)
         ]
         columns = named_columns(values, in_group, name, table.digits)
@@ -152,7 +153,8 @@ def _as_strands(part: FieldSamples, table: NumericTable, column: int | None) -> 
     currents = table.values[:, column]
     rounding = table.digits[column].rounding(currents)
     # Currents that all end in a 0 were typed in, and not rounded.
-    steps = np.nan_to_num(currents / (20 * np.maximum(rounding, 1e-300)))
+    ten_last_digits = 20 * np.maximum(rounding, 1e-300)  # the rounding is half of one
+    steps = np.nan_to_num(currents / ten_last_digits)
     is_rounded = bool((np.abs(steps - steps.round()) > 1e-6).any())
     return replace(part, currents=currents, current_rounding=rounding if is_rounded else None)
 
