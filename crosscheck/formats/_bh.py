@@ -15,6 +15,8 @@ from crosscheck.formats._table import NumericTable, numeric_table, read_lines
 from crosscheck.formats._workbook import SeveralSheets, is_workbook
 
 _ONLY_NUMBERS = re.compile(r"[-+.,;|\"\s]*\d[-+.,;|\"\s\deE]*")
+_LEAST_LAST_SLOPE = 0.9
+"""In μ0. In saturation the slope of B falls to μ0, and that of J to 0."""
 
 
 def read_curve(path: Path, material: str | None, columns: str | None) -> Curve:
@@ -28,7 +30,8 @@ def read_curve(path: Path, material: str | None, columns: str | None) -> Curve:
             f'Give the layer a material = "...", one of: {", ".join(error.titles)}.'
         ) from None
     if not is_workbook(path) and (library := library_in(lines)):
-        (b, h, notes), rows = curve_of(chosen_material(library, material, name), lines, name)
+        chosen = chosen_material(library, material, name)
+        (b, h, notes), rows = curve_of(chosen, lines, name)
         return rising_curve(b, h, rows, name, notes)
     if material and not is_workbook(path):
         raise InputError(f'{name} is a plain table, with no material "{material}".\nRemove the material key.')
@@ -75,7 +78,8 @@ def rising_curve(b: Array, h: Array, rows: Array, name: str, notes: tuple[str, .
         )
     if len(b) < 2:
         raise InputError(f"{name} has no point but the origin.\nGive the curve up to saturation.")
-    if (last_slope := float(b[-1] - b[-2]) / float(h[-1] - h[-2]) / MU0) < 0.9:
+    last_slope = float(b[-1] - b[-2]) / float(h[-1] - h[-2]) / MU0
+    if last_slope < _LEAST_LAST_SLOPE:
         notes += (
             f"the table ends with a slope of {last_slope:.2g} μ0. Is it the polarisation J, and not B? "
             'Then name a file\'s columns, as in bh_columns = "H [A/m], J [T]".',

@@ -47,16 +47,17 @@ def curve_in(table: NumericTable, option: str | None, name: str) -> Curve:
     if kinds.count(kind) == kinds.count("H") == 1:
         orders = [(kinds.index(kind), kinds.index("H"))]
     elif len(filled) == 2 and says_nothing:
-        orders, headings = [(filled[0], filled[1]), (filled[1], filled[0])], []
+        orders = [(filled[0], filled[1]), (filled[1], filled[0])]
+        headings = []
     else:
         shown = f" ({', '.join(heading.text for heading in headings)})" if headings else ""
         raise InputError(
             f"{name}: it is not clear which of the columns{shown} are B and H, or their units.\n{_NAME_COLUMNS}"
         )
-    stated = [
-        (_stated_unit(each, headings[column], name) if headings else None) or _unit_in_title(each, table.above)
-        for each, column in zip((kind, "H"), orders[0], strict=True)
-    ]
+    stated = []
+    for each, column in zip((kind, "H"), orders[0], strict=True):
+        in_heading = _stated_unit(each, headings[column], name) if headings else None
+        stated.append(in_heading or _unit_in_title(each, table.above))
     unit, h_unit = stated[0] or _SI[kind], stated[1] or _SI["H"]
     readings = {}
     for column, h_column in orders:

@@ -47,8 +47,10 @@ def chosen_material(library: list[Material], wanted: str | None, name: str) -> M
         raise InputError(
             f'{name} holds {len(curves)} curves.\nGive the layer a material = "...", one of: {", ".join(names)}.'
         )
+    elif len(library) == 1:
+        matches = library
     else:
-        matches = curves or [material for material in library if len(library) == 1]
+        matches = curves
     if wanted and curves and not matches:
         raise InputError(f'{name} has no material = "{wanted}".\n{suggestion(wanted, names)}')
     if len(matches) > 1:
@@ -138,7 +140,8 @@ def _roxie_materials(lines: list[str]) -> Iterator[Material]:
         goes_on_rising = re.fullmatch(r"\d+\.?\d*", following) and float(following) >= count
         if 0 < fill <= 1 and not goes_on_rising:
             heads.append((title, second, count, fill))
-    for (title, second, count, fill), (end, *_) in pairwise([*heads, (len(lines), 0, 0, 0.0)]):
+    starts = [title for title, *_ in heads]
+    for (title, second, count, fill), end in zip(heads, [*starts[1:], len(lines)], strict=False):
         fault = None
         if re.search(r"permanent[\s_-]*magnet", " ".join(lines[title:end]), re.IGNORECASE):
             fault = f"is a permanent magnet, as its remark says: its table is shifted by the coercivity.\n{ONLY_SOFT}"

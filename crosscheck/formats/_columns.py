@@ -47,9 +47,9 @@ class Column:
 
 def role_of(heading: Heading) -> str | None:
     """One of x, y, z, r and phi; B with or without one of those; A; or None for a column that is not needed."""
-    name = re.sub(
-        r"[^a-z0-9]", "", re.sub(r"^[a-z]+\d*\.(?=[a-z])", "", heading.name.replace("φ", "phi").replace("θ", "phi"))
-    )
+    name = heading.name.replace("φ", "phi").replace("θ", "phi")
+    name = re.sub(r"^[a-z]+\d*\.(?=[a-z])", "", name)  # a prefix, as in COMSOL's mf.Bx
+    name = re.sub(r"[^a-z0-9]", "", name)
     name = re.sub(r"(?<=[xyz])re(al)?$", "", name)
     unit_kind = heading.unit.kind if heading.unit else None
     if unit_kind == "H" or _is_electric(heading) or _GRADIENT_UNIT.fullmatch(heading.stated):
@@ -118,14 +118,11 @@ def field_samples(
         notes.append(
             f'"{columns["A"].heading.text}" has no known unit, and was not compared: state one, as in Az [T m].'
         )
-    across = _require_2d(columns, si, (first, second), request.axisymmetric, name)
+    across = _require_2d(columns, si, second, request.axisymmetric, name)
     if second == "phi":
         factors["phi"] = radians = _to_radians(columns["phi"].heading, name)
         si["phi"] = columns["phi"].values * radians
-    printed = _field_rounding({role: columns[role] for role in fields})
-    field_digits = pooled([digits for role in fields if (digits := columns[role].digits)])
-    printed |= _coordinate_rounding({role: columns[role] for role in (first, second) if role in columns}, field_digits)
-    rounding = {role: values * factor for role, values in printed.items() if (factor := factors[role])}
+    rounding = _rounding(columns, (first, second), factors)
     if second == "phi":
         direction = np.exp(1j * si["phi"])
         points = si["r"] * direction
@@ -185,6 +182,15 @@ def _require_all_used(columns: dict[str, Column], given: set[str], used: set[str
         )
 
 
+def _rounding(columns: dict[str, Column], plane: tuple[str, str], factors: dict[str, float | None]) -> dict[str, Array]:
+    """In SI, of the fields that have a unit and of the coordinates in the plane."""
+    fields = {role: column for role, column in columns.items() if is_field(role)}
+    axes = {role: columns[role] for role in plane if role in columns}
+    field_digits = pooled([column.digits for column in fields.values() if column.digits])
+    printed = _field_rounding(fields) | _coordinate_rounding(axes, field_digits)
+    return {role: values * factor for role, values in printed.items() if (factor := factors[role])}
+
+
 def _field_rounding(fields: dict[str, Column]) -> dict[str, Array]:
     """In each column's own unit."""
     formats = {role: column.digits for role, column in fields.items() if column.digits}
@@ -224,10 +230,9 @@ def _turned(radial: Array, azimuthal: Array, direction: Array) -> Array:
 def _require_plane(columns: dict[str, Column], name: str) -> None:
     if not {*"xyzr"} & columns.keys():
         raise InputError(f"{name} has no coordinates among its columns.\n{NAME_THEM}")
-    if any(
-        all(axis in columns and _varies(columns[axis].values) for axis in axes) for axes in ("xyz", ("r", "phi", "z"))
-    ):
-        raise is_3d(name, "all three coordinates vary")
+    for axes in (("x", "y", "z"), ("r", "phi", "z")):
+        if all(axis in columns and _varies(columns[axis].values) for axis in axes):
+            raise is_3d(name, "all three coordinates vary")
 
 
 def _lies_in_y_z(columns: dict[str, Column]) -> bool:
@@ -276,10 +281,16 @@ def _varies(values: Array) -> bool:
 
 
 def _require_2d(
-    columns: dict[str, Column], si: dict[str, Array], plane: tuple[str, str], axisymmetric: bool, name: str
+    columns: dict[str, Column], si: dict[str, Array], upright: str, axisymmetric: bool, name: str
 ) -> set[str]:
     """Returns the components across the plane, which are as good as 0."""
-    across = ({"Bphi", "By" if plane[1] == "z" else "Bz"} if axisymmetric else {"Bz"}) & si.keys()
+    if not axisymmetric:
+        across = {"Bz"}
+    elif upright == "z":
+        across = {"Bphi", "By"}
+    else:
+        across = {"Bphi", "Bz"}
+    across = across & si.keys()
     # In an x-y drawing of a ring, a column called Bz may be the axial one.
     if axisymmetric and "By" not in si:
         across -= {"Bz"}

@@ -54,7 +54,10 @@ def _without_parameters(header: str, name: str) -> tuple[str, str]:
 def comsol_sections(lines: list[str], request: Request, name: str) -> list[Part]:
     """The sectionwise form: nodes, elements, and then a column of values for each expression."""
     top = [line.strip() for line in lines[:TOP_LINES]]
-    if not any(map(_SECTION.fullmatch, top)) or not (dialect := comsol_dialect([*takewhile(_is_preamble, top)], name)):
+    if not any(map(_SECTION.fullmatch, top)):
+        return []
+    dialect = comsol_dialect(list(takewhile(_is_preamble, top)), name)
+    if not dialect:
         return []
     marks = [index for index, line in enumerate(lines) if line.startswith(("%", '"%')) and _SECTION.fullmatch(line)]
     sections: dict[str, list[tuple[str, list[str]]]] = {"coordinates": [], "elements": [], "data": [], "grid": []}

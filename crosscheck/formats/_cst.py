@@ -4,8 +4,7 @@ from crosscheck.formats._dialects import Dialect, find_line
 
 
 def cst_dialect(top: list[str], _name: str) -> Dialect | None:
-    return (
-        Dialect("CST")
-        if find_line(r"^#?-{20,}$", top[:10]) and find_line(r"#parameters|x \[\w+\]\s+y \[", top[:10])
-        else None
-    )
+    top = top[:10]
+    if find_line(r"^#?-{20,}$", top) and find_line(r"#parameters|x \[\w+\]\s+y \[", top):
+        return Dialect("CST")
+    return None

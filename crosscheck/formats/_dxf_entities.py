@@ -103,7 +103,9 @@ def _is_stored(insert: Insert) -> bool:
 
 def _grid(insert: Insert) -> tuple[int, int]:
     dxf = insert.dxf
-    return max(dxf.column_count, 1) if dxf.column_spacing else 1, max(dxf.row_count, 1) if dxf.row_spacing else 1
+    columns = max(dxf.column_count, 1) if dxf.column_spacing else 1
+    rows = max(dxf.row_count, 1) if dxf.row_spacing else 1
+    return columns, rows
 
 
 def _copies(insert: Insert) -> Iterator[Matrix44]:

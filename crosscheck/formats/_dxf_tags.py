@@ -5,10 +5,10 @@ from __future__ import annotations
 import io
 import logging
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from crosscheck._errors import InputError
 from crosscheck._files import read_bytes, read_text
@@ -31,7 +31,7 @@ _STRAY_ENTITY = re.compile(rf"\(0, ({_KINDS})\)")
 _SUBCLASSES = {"LWPOLYLINE": "AcDbPolyline", "ELLIPSE": "AcDbEllipse", "SPLINE": "AcDbSpline"}
 _SHARED_CODES = {8, 60, 67}
 """The layer, and the marks of what is invisible or in paper space."""
-_EXTENDED_DATA = 1000
+_SUBCLASS_MARKER, _EXTENDED_DATA = 100, 1000
 
 
 @contextmanager
@@ -103,18 +103,19 @@ def _text_tags(data: bytes, path: Path) -> list[DXFTag]:
     return [*tags, DXFTag(0, "EOF")]
 
 
-def _with_subclasses(record: Any) -> list[DXFTag]:
+def _with_subclasses(record: Iterable[DXFTag]) -> list[DXFTag]:
     """Scripts write newer entities in the bare style of R12, which ezdxf does not take."""
     from ezdxf.lldxf.types import DXFTag
 
     kind, *rest = record
-    if kind.value not in _SUBCLASSES or any(tag.code == 100 for tag in rest):
-        return record
+    if kind.value not in _SUBCLASSES or any(tag.code == _SUBCLASS_MARKER for tag in rest):
+        return [kind, *rest]
     rest = [tag for tag in rest if tag.code < _EXTENDED_DATA]
     shared = [tag for tag in rest if tag.code in _SHARED_CODES]
     own = [tag for tag in rest if tag.code not in _SHARED_CODES]
+    entity, subclass = DXFTag(_SUBCLASS_MARKER, "AcDbEntity"), DXFTag(_SUBCLASS_MARKER, _SUBCLASSES[kind.value])
     # ezdxf looks before the markers in an R12 file, and after them in a newer one.
-    return [kind, *rest, DXFTag(100, "AcDbEntity"), *shared, DXFTag(100, _SUBCLASSES[kind.value]), *own]
+    return [kind, *rest, entity, *shared, subclass, *own]
 
 
 def _bad_number(repair: str) -> str | None:

@@ -84,9 +84,8 @@ def _refuse_other_lengths(text: str, name: str) -> None:
     """A length above the table may be its radius or its centre, and taking the case's would be a silent guess."""
     for line in text.splitlines():
         is_known = re.search(rf"(?i){_RADIUS}|\bcent(re|er)", line)
-        if not is_known and re.search(
-            rf"(?i)(\b[xy]_?[0c]?\s*[=:]|\b(at|offset|shift\w*)\W+)\s*{NUMBER}\s*[cm]?m\b", line
-        ):
+        has_length = re.search(rf"(?i)(\b[xy]_?[0c]?\s*[=:]|\b(at|offset|shift\w*)\W+)\s*{NUMBER}\s*[cm]?m\b", line)
+        if has_length and not is_known:
             raise InputError(
                 f'{name}: the line "{line.strip()[:60]}" may give the radius or the centre of its harmonics.\n'
                 "Write those as r_ref = 17 mm and centre = (5, 0) mm, or delete the line."

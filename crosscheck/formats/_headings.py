@@ -77,13 +77,13 @@ def heading_of(text: str) -> Heading:
     text = " ".join(text.strip(" \t\"'#%!").split())
     for bracket in reversed(list(re.finditer(r"[(\[]([^()\[\]]*)[)\]]", text))):
         if unit := unit_of(bracket[1]):
-            return Heading(text, text[: bracket.start()].strip(" _/,").lower(), unit, bracket[1])
+            return Heading(text, name=text[: bracket.start()].strip(" _/,").lower(), unit=unit, stated=bracket[1])
     for gap in re.finditer(r"\s+in\s+|\s*[/_,:]\s*|\s+", text, re.IGNORECASE):
         in_brackets = re.search(r"[(\[][^)\]]*$", text[: gap.start()])
         if gap.start() and not in_brackets and (unit := unit_of(text[gap.end() :])):
-            return Heading(text, text[: gap.start()].lower(), unit, text[gap.end() :])
+            return Heading(text, name=text[: gap.start()].lower(), unit=unit, stated=text[gap.end() :])
     if unknown := re.fullmatch(r"(.*?)\s*(?:[(\[]([^()\[\]]*)[)\]]|/(.*))", text):
-        return Heading(text, unknown[1].lower(), None, unknown[2] or unknown[3] or "")
+        return Heading(text, name=unknown[1].lower(), stated=unknown[2] or unknown[3] or "")
     return Heading(text, text.lower())
 
 

@@ -18,9 +18,8 @@ _GRID_SLACK = 1e-5
 
 def maxwell_dialect(top: list[str], name: str) -> Dialect | None:
     top = top[:10]
-    if not (
-        data := find_line(r'^(.*?)\b(complex vector|complex scalar|complex|vector|scalar) data\W*?"*([\w<].*)', top)
-    ):
+    data = find_line(r'^(.*?)\b(complex vector|complex scalar|complex|vector|scalar) data\W*?"*([\w<].*)', top)
+    if not data:
         return None
     axes, kind, expression = data[1], data[2].lower(), data[3].strip('",; \t')
     if "complex" in kind or re.search(r"(?i)cmplx|complex|imag\(|real\(|atphase", expression):
@@ -33,8 +32,10 @@ def maxwell_dialect(top: list[str], name: str) -> Dialect | None:
             "Export it in the global one."
         )
     names = _components(expression)
-    if len(names) != (3 if kind == "vector" else 1):
-        names = [f"{expression} {index}" for index in (1, 2, 3)] if kind == "vector" else [expression]
+    if kind == "vector" and len(names) != 3:
+        names = [f"{expression} {index}" for index in (1, 2, 3)]
+    elif kind != "vector" and len(names) != 1:
+        names = [expression]
     low, high, step = (_triple(label, top) for label in ("min", "max", "grid size"))
     return Dialect(
         name="Maxwell",

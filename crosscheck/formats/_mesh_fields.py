@@ -52,7 +52,8 @@ def mesh_samples(arrays: list[MeshArray], layout: str, request: Request, name: s
         columns, remarks = _columns(heading, array, request.axisymmetric, name)
         part = next((part for part in parts if part.takes(array, columns)), None)
         if part is None:
-            parts.append(part := _Part(array.mesh, array.in_cells))
+            part = _Part(array.mesh, array.in_cells)
+            parts.append(part)
         part.columns |= columns
         part.notes += [*array.notes, *remarks]
     parts[0].notes += notes

@@ -59,7 +59,7 @@ def _with_own_unit(heading: Heading, label: str) -> Heading:
     """Renaming an array keeps the unit that the file gave it."""
     own = heading_of(label)
     stating = heading if heading.unit or heading.stated else own
-    return Heading(label, heading.name, stating.unit, stating.stated)
+    return Heading(text=label, name=heading.name, unit=stating.unit, stated=stating.stated)
 
 
 def _plain(name: str) -> str:
@@ -71,7 +71,7 @@ def _plain(name: str) -> str:
 
 def _field_heading(label: str) -> Heading | None:
     given = heading_of(label)
-    heading = Heading(label, _plain(given.name), given.unit, given.stated)
+    heading = Heading(text=label, name=_plain(given.name), unit=given.unit, stated=given.stated)
     return heading if is_field(role_of(heading)) else None
 
 

@@ -1,5 +1,7 @@
 """What meshio reads for us: legacy VTK files, and the grids of XDMF."""
 
+from __future__ import annotations
+
 import contextlib
 import io
 import re
@@ -7,7 +9,7 @@ import tempfile
 import warnings
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 from urllib.parse import unquote
 
 import numpy as np
@@ -18,6 +20,9 @@ from crosscheck._files import is_gzipped, read_bytes
 from crosscheck.formats._mesh import Mesh, MeshArray
 from crosscheck.formats._vtk_cells import vtk_block
 
+if TYPE_CHECKING:
+    import meshio
+
 _SAVE_AS_VTU = "If it is whole, open it in ParaView and save it as .vtu."
 
 
@@ -27,7 +32,7 @@ def legacy_vtk_arrays(path: Path) -> list[MeshArray]:
     return through_meshio(lambda: _legacy_vtk(path), path, "VTK")
 
 
-def _legacy_vtk(path: Path) -> Any:
+def _legacy_vtk(path: Path) -> meshio.Mesh:
     """meshio reads only a plain file on the disk."""
     import meshio.vtk
 
@@ -39,7 +44,7 @@ def _legacy_vtk(path: Path) -> Any:
         return meshio.vtk.read(str(plain))
 
 
-def through_meshio(read: Callable[[], Any], path: Path, layout: str) -> list[MeshArray]:
+def through_meshio(read: Callable[[], meshio.Mesh], path: Path, layout: str) -> list[MeshArray]:
     """meshio raises nearly anything on a damaged file, and only prints where it skips a part."""
     printed = io.StringIO()
     try:
@@ -59,7 +64,7 @@ def through_meshio(read: Callable[[], Any], path: Path, layout: str) -> list[Mes
         raise InputError(f"{path} cannot be read as {layout} ({detail}).\n{_SAVE_AS_VTU}") from None
 
 
-def _arrays(read: Any, name: str) -> list[MeshArray]:
+def _arrays(read: meshio.Mesh, name: str) -> list[MeshArray]:
     from meshio._vtk_common import meshio_to_vtk_type
 
     blocks = tuple(vtk_block(meshio_to_vtk_type[block.type], block.data, name) for block in read.cells if len(block))

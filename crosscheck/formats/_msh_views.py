@@ -7,7 +7,17 @@ from pathlib import Path
 import numpy as np
 
 from crosscheck._arrays import Array
-from crosscheck.formats._mesh import POINT, Block, Mesh, MeshArray, joined, loose_cells, several_steps, unusable
+from crosscheck.formats._mesh import (
+    POINT,
+    TRIANGLE,
+    Block,
+    Mesh,
+    MeshArray,
+    joined,
+    loose_cells,
+    several_steps,
+    unusable,
+)
 from crosscheck.formats._msh_elements import VOLUME, ElementType
 from crosscheck.formats._msh_file import MshFile, read_msh, refusing_damage
 from crosscheck.formats._msh_stream import Stream
@@ -188,8 +198,8 @@ def _on_elements(
         if (matches != 1).any():
             raise ValueError(f"element {tags[matches != 1][0]} has values, and is not in the mesh once")
     blocks = [Block(corners=kind.corners, nodes=nodes, order=kind.order) for kind, nodes, _ in found]
-    every = [Block(corners=kind.corners, nodes=nodes) for kind, (_, nodes) in elements.items()]
-    given, total = (sum(len(block.nodes) for block in some if block.is_surface) for some in (blocks, every))
+    given = sum(len(block.nodes) for block in blocks if block.is_surface)
+    total = sum(len(nodes) for kind, (_, nodes) in elements.items() if kind.corners >= TRIANGLE)
     notes = _partial(view.name, given, total, "surface cells")
     flat = np.concatenate([values.reshape(-1, values.shape[2]) for _, _, values in found])
     if view.section == "ElementData":
@@ -197,7 +207,7 @@ def _on_elements(
     pieces = []
     for kind, nodes, values in found:
         width = values.shape[1]
-        own = kind if width == kind.nodes else ElementType(kind.corners, 1, kind.corners)
+        own = kind if width == kind.nodes else ElementType(corners=kind.corners, order=1, nodes=kind.corners)
         if width != own.nodes or (view.scheme and not _is_nodal(schemes.get(view.scheme, {}), own)):
             return unusable(
                 view.name,

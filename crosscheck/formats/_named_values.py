@@ -59,24 +59,24 @@ def _in_columns(lines: list[str]) -> list[re.Match[str]]:
         separator = next((mark for mark in "\t;|," if mark in line), None)
         cells = split_cells(line, separator)
         header = [re.split(r"\W", cell.lower())[0] for cell in cells]
-        if "value" in header and (names := [i for i, cell in enumerate(header) if cell in ("name", "quantity")]):
-            unit = re.sub(r"(?i)^value\W*(in )?|[\])]$", "", cells[header.index("value")])
-            wanted = [
-                names[0],
-                header.index("value"),
-                *(i for i, cell in enumerate(header) if cell in ("unit", "units")),
-            ]
-            rows = [split_cells(row, separator) for row in lines[top + 1 :]]
-            if all(len(cells) == len(header) for cells in rows):
-                return list(
-                    filter(None, (_LINE.fullmatch(";".join([*(row[i] for i in wanted), unit])) for row in rows))
-                )
+        names = [index for index, cell in enumerate(header) if cell in ("name", "quantity")]
+        if "value" not in header or not names:
+            continue
+        rows = [split_cells(row, separator) for row in lines[top + 1 :]]
+        if any(len(row) != len(header) for row in rows):
+            continue
+        value = header.index("value")
+        units = [index for index, cell in enumerate(header) if cell in ("unit", "units")]
+        unit_in_header = re.sub(r"(?i)^value\W*(in )?|[\])]$", "", cells[value])
+        as_lines = (";".join([row[names[0]], row[value], *(row[i] for i in units), unit_in_header]) for row in rows)
+        return [match for match in map(_LINE.fullmatch, as_lines) if match]
     return []
 
 
 def _across(header: str, *rows: str) -> list[re.Match[str]]:
     """A row of units may stand between the header and the values."""
-    labels, cells = re.findall(r"[^\s,;|\[(]+(?:\s*[\[(][^\])]*[\])])*", header), loose_cells(rows[-1])
+    labels = re.findall(r"[^\s,;|\[(]+(?:\s*[\[(][^\])]*[\])])*", header)
+    cells = loose_cells(rows[-1])
     if len(rows) > 1:
         units = loose_cells(rows[0])
         if len(units) != len(labels) or is_row(rows[0]):
@@ -133,5 +133,6 @@ def _value(match: re.Match[str], axisymmetric: bool, name: str) -> NamedValue:
     unit = _parsed_unit(text or usual, quantity)
     if not unit or (unit[2] and "/" not in usual):
         raise InputError(f"{name}: {quantity} is given in {text}, which is no unit for it here.\nGive it in {usual}.")
-    factor, cell = _PREFIXES[unit[1]] * _PER_LENGTH[unit[2]], re.sub("[dD]", "e", number["value"].replace(",", "."))
+    factor = _PREFIXES[unit[1]] * _PER_LENGTH[unit[2]]
+    cell = re.sub("[dD]", "e", number["value"].replace(",", "."))
     return NamedValue(value=factor * float(cell), rounding=factor * rounding_of_cell(cell))

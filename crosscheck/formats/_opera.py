@@ -22,8 +22,8 @@ def opera_dialect(top: list[str], name: str) -> Dialect | None:
     if len(counts) == 3 and min(counts) > 1:
         raise is_3d(name, f"its header gives a grid of {' × '.join(map(str, counts))} points")
     return Dialect(
-        "Opera",
-        filled[end][0] + 1,
-        [heading_of(column) for column in columns],
-        math.prod(counts) if len(counts) == 3 else None,
+        name="Opera",
+        start=filled[end][0] + 1,
+        headings=[heading_of(column) for column in columns],
+        rows=math.prod(counts) if len(counts) == 3 else None,
     )

@@ -54,10 +54,13 @@ def read_strands(path: Path, unit: float) -> StrandList:
     _require_whole(table, rows, name)
     stated = [_metres(headings[index], name) for index in (x, y)]
     lengths = [own or other or unit for own, other in zip(stated, stated[::-1], strict=True)]
-    notes: tuple[str, ...] = () if any(stated) else (f"{name} states no length unit, so it is read in the case's.",)
+    notes = []
+    if not any(stated):
+        notes.append(f"{name} states no length unit, so it is read in the case's.")
     if unused:
-        notes = (*notes, f"{name} has columns that were not used: {', '.join(unused[:8])}.")
-    return StrandList(rows * [lengths[0] / unit, lengths[1] / unit, _amperes(headings[current], name)], notes)
+        notes.append(f"{name} has columns that were not used: {', '.join(unused[:8])}.")
+    factors = [lengths[0] / unit, lengths[1] / unit, _amperes(headings[current], name)]
+    return StrandList(rows=rows * factors, notes=tuple(notes))
 
 
 def _may_be_current(heading: Heading, values: Array) -> bool:
@@ -98,8 +101,10 @@ def _metres(heading: Heading, name: str) -> float | None:
 
 
 def _amperes(heading: Heading, name: str) -> float:
-    suffix = _CURRENT.fullmatch(heading.text)
-    stated = heading.stated or (suffix[1] or "" if suffix else "")
-    if (factor := _AMPERES.get(stated) or _AMPERES.get(stated.lower())) is None:
+    stated = heading.stated
+    if not stated and (suffix := _CURRENT.fullmatch(heading.text)):
+        stated = suffix[1] or ""
+    factor = _AMPERES.get(stated) or _AMPERES.get(stated.lower())
+    if factor is None:
         raise InputError(f'{name}: "{heading.text}" is no current in A, kA or mA.\n{_FORM}')
     return factor

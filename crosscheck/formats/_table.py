@@ -7,6 +7,7 @@ import re
 import unicodedata
 from collections import Counter
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -46,8 +47,22 @@ class NumericTable:
     separator: str | None
     values: Array
     lines: Array
-    digits: tuple[Digits, ...] = ()
-    unread: int = 0
+    digits: tuple[Digits, ...]
+    unread: int
+
+
+@dataclass(frozen=True)
+class _Layout:
+    """The commonest kind of row under one separator, and the index of the `first` such line.
+
+    `shape` has a letter for each cell: "n" for a number, "t" for text and "-" for a blank. It is empty if no
+    line is a row. The separator with the highest `score` is the file's.
+    """
+
+    separator: str | None
+    shape: str = ""
+    first: int = 0
+    score: float = 0
 
 
 def read_lines(path: Path, sheet: str | None = None) -> list[str]:
@@ -66,11 +81,10 @@ def read_lines(path: Path, sheet: str | None = None) -> list[str]:
 def split_cells(line: str, separator: str | None) -> list[str]:
     if separator is None:
         return line.replace('"', " ").split()
-    cells = (
-        next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
-        if '"' in line
-        else line.split(separator)
-    )
+    if '"' in line:
+        cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+    else:
+        cells = line.split(separator)
     return [cell.strip() for cell in cells]
 
 
@@ -117,10 +131,9 @@ def numeric_table(lines: list[str], name: str, start: int = 0, span: range | Non
     """
     span = span or range(len(lines))
     filled = (index for index in range(start, span.stop) if has_content(lines[index]))
-    sample = [index for index, _ in zip(filled, range(_SAMPLE), strict=False)]
-    separator, shape, first = max(
-        (_layout(lines, sample, separator) for separator in _SEPARATORS), key=lambda found: found[0]
-    )[1:]
+    sample = list(islice(filled, _SAMPLE))
+    layout = max((_layout(lines, sample, separator) for separator in _SEPARATORS), key=lambda found: found.score)
+    separator, shape, first = layout.separator, layout.shape, layout.first
     if sample and all(_COMPLEX.search(lines[index]) for index in sample[-2:]):
         raise InputError(f"{name} holds complex numbers.\nExport a static solution, whose values are real.")
     if not shape:
@@ -180,26 +193,30 @@ def _cells(line: str, separator: str | None) -> list[str]:
     return split_cells(_REMARK.sub("", line), separator)
 
 
-def _layout(lines: list[str], sample: list[int], separator: str | None) -> tuple[float, str | None, str, int]:
-    """How many rows agree with this separator, their shape ("n" for a number, "t" for text), and the first."""
+def _kind_of_cell(cell: str) -> str:
+    if _NUMBER.fullmatch(cell):
+        return "n"
+    return "-" if _MISSING.fullmatch(cell) else "t"
+
+
+def _layout(lines: list[str], sample: list[int], separator: str | None) -> _Layout:
     shapes = {}
     for index in sample:
         cells = _cells(lines[index], separator)
-        shape = "".join("n" if _NUMBER.fullmatch(cell) else "-" if _MISSING.fullmatch(cell) else "t" for cell in cells)
-        if shape.count("n") >= 2:
+        kinds = [_kind_of_cell(cell) for cell in cells]
+        if kinds.count("n") >= 2:
             # A NaN is written where a number would be.
             shapes[index] = "".join(
-                "n" if kind == "-" and len(cell) > 1 else kind for kind, cell in zip(shape, cells, strict=True)
+                "n" if kind == "-" and len(cell) > 1 else kind for kind, cell in zip(kinds, cells, strict=True)
             )
     # Trailing remarks come and go from row to row, so they are no part of the shape.
     counts = Counter(shape.rstrip("-t") for shape in shapes.values())
     if not counts:
-        return 0, separator, "", 0
+        return _Layout(separator)
     best = max(counts, key=lambda shape: (counts[shape], len(shape)))
     # Columns that are empty in most rows are columns still.
     lengths = {len(shape) for shape in shapes.values() if shape.rstrip("-t") == best}
     best = max((s.rstrip("-t") for s in shapes.values() if len(s) in lengths and s.startswith(best)), key=len)
-    agreeing = counts.most_common(1)[0][1]
     kind = re.compile(best.replace("n", "[n-]") + "[-t]*")
     first = min(index for index, shape in shapes.items() if kind.fullmatch(shape))
     # Rows of NaN, or with a bad cell, may open the table: they are rows all the same.
@@ -207,7 +224,13 @@ def _layout(lines: list[str], sample: list[int], separator: str | None) -> tuple
         if not _is_faulty_row(_cells(lines[index], separator), best):
             break
         first = index
-    return agreeing * (1 if "t" in best else 2) - 0.1 * ("-" in best), separator, best, first
+    # Rows with no text count double, and blank cells only break a tie.
+    score: float = max(counts.values())
+    if "t" not in best:
+        score *= 2
+    if "-" in best:
+        score -= 0.1
+    return _Layout(separator=separator, shape=best, first=first, score=score)
 
 
 def _is_faulty_row(cells: list[str], shape: str) -> bool:
@@ -298,4 +321,4 @@ class _RowParser:
 
 
 def _holds_table(rows: list[str]) -> bool:
-    return _layout(rows, list(range(min(len(rows), _SAMPLE))), "\t")[0] > 2
+    return _layout(rows, list(range(min(len(rows), _SAMPLE))), "\t").score > 2

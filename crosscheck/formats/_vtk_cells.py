@@ -11,7 +11,12 @@ from crosscheck.formats._samples import is_3d
 
 POLY_VERTEX, POLY_LINE, STRIP, POLYGON = 2, 4, 6, 7
 _PIXEL, _LAGRANGE_TRIANGLE, _LAGRANGE_QUAD = 8, 69, 70
-_CORNERS = {1: POINT, POLY_VERTEX: POINT, 3: LINE, POLY_LINE: LINE, 21: LINE, 35: LINE, 68: LINE, 5: TRIANGLE, 9: QUAD}
+_CORNERS = {
+    **dict.fromkeys((1, POLY_VERTEX), POINT),
+    **dict.fromkeys((3, POLY_LINE, 21, 35, 68), LINE),  # the last three are quadratic, cubic and Lagrange
+    5: TRIANGLE,
+    9: QUAD,
+}
 _QUADRATIC = {22: TRIANGLE, 34: TRIANGLE, 23: QUAD, 28: QUAD}
 _VOLUMES = {*range(10, 17), 24, 25, 26, 27, 29, 31, 32, 33, 37, 41, 42, *range(71, 75), *range(78, 82)}
 
@@ -48,6 +53,7 @@ def vtk_block(code: int, nodes: Array, name: str) -> Block:
     if code == _PIXEL:
         return Block(corners=QUAD, nodes=nodes[:, [0, 1, 3, 2]])
     if code == _LAGRANGE_TRIANGLE:
+        # It has (order + 1)(order + 2) / 2 nodes.
         return Block(corners=TRIANGLE, nodes=nodes, order=(math.isqrt(8 * size + 1) - 3) // 2)
     if code == _LAGRANGE_QUAD and math.isqrt(size) ** 2 == size:
         # VTK runs the third and the fourth edge along the axes, and so against the way round.
