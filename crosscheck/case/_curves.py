@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import cmath
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -105,6 +106,11 @@ Curve = Segment | Arc
 
 def distance(curve: Curve, points: Any) -> Any:
     return np.abs(points - curve.at(np.clip(curve.fraction(points), 0, 1)))
+
+
+def reach_of(curves: Iterable[Curve]) -> float:
+    """Their greatest distance from the origin."""
+    return max((curve.radial_range()[1] for curve in curves), default=0.0)
 
 
 def side_from(start: complex, end: complex, turn: float) -> tuple[Curve, int]:

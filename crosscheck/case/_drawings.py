@@ -10,6 +10,7 @@ from crosscheck._limits import MAX_IRON_SIDES
 from crosscheck._units import METRES
 from crosscheck.case._arrangement import beside
 from crosscheck.case._iron_table import Iron, Loop
+from crosscheck.case._named_files import named_file
 from crosscheck.case._outline import Outline
 from crosscheck.case._pieces import coincide, outline_of
 
@@ -20,16 +21,11 @@ def with_drawing_read(table: Iron, label: str, units: str, folder: Path) -> tupl
         return table, ()
     from crosscheck.formats import read_loops
 
-    key = f'{label}.dxf = "{table.dxf}"'
-    if not (folder / table.dxf).is_file():
-        raise InputError(f"{key} is not a file.\nGive a path relative to the case file.")
-    try:
-        drawing = read_loops(folder / table.dxf, table.dxf_layer, METRES[units])
-    except InputError as error:
-        raise InputError(f"{key}: {error}") from None
+    with named_file(f"{label}.dxf", table.dxf, folder) as path:
+        drawing = read_loops(path, table.dxf_layer, METRES[units])
     if (count := sum(map(len, drawing.loops))) > MAX_IRON_SIDES:
         raise InputError(
-            f"{key} has {count:,} sides, and the limit is {MAX_IRON_SIDES:,}.\n"
+            f'{label}.dxf = "{table.dxf}" has {count:,} sides, and the limit is {MAX_IRON_SIDES:,}.\n'
             "Draw curves as arcs, and leave out small details far from the aperture."
         )
     outlines, holes = _nested([tuple(corner if corner[2] else corner[:2] for corner in loop) for loop in drawing.loops])

@@ -12,6 +12,7 @@ from crosscheck._units import METRES
 from crosscheck.case._iron_table import Iron
 from crosscheck.case._magnet import TOUCHING
 from crosscheck.case._media import Stratum
+from crosscheck.case._named_files import named_file
 from crosscheck.case._steel import BUILT_IN_STEELS, Steel
 from crosscheck.case._tables import Layer, Plates
 
@@ -32,14 +33,16 @@ def strata_of(layers: Sequence[Layer], units: str, folder: Path) -> tuple[Stratu
             media.append(Stratum(reached, start))
             reached = start
         mu_r, steel = material_of(layer, label, folder)
-        media.append(Stratum(reached, layer.r_outer * unit, mu_r, label, layer.name, steel))
-        reached = media[-1].end
+        end = layer.r_outer * unit
+        media.append(Stratum(start=reached, end=end, mu_r=mu_r, label=label, name=layer.name, steel=steel))
+        reached = end
     return (*media, Stratum(reached, math.inf)) if reached < math.inf else tuple(media)
 
 
 def strata_of_plates(plates: Plates, units: str, folder: Path) -> tuple[Stratum, ...]:
-    gap, (mu_r, steel) = plates.gap * METRES[units], material_of(plates, "plates", folder)
-    below = Stratum(-math.inf, 0, mu_r, "plates", steel=steel)
+    gap = plates.gap * METRES[units]
+    mu_r, steel = material_of(plates, "plates", folder)
+    below = Stratum(start=-math.inf, end=0, mu_r=mu_r, label="plates", steel=steel)
     return below, Stratum(0, gap), replace(below, start=gap, end=math.inf)
 
 
@@ -55,8 +58,9 @@ def strata_from(layers: Iterable[tuple[float, float, float]]) -> tuple[Stratum, 
 
 
 def material_of(table: Layer | Iron | Plates, label: str, folder: Path) -> tuple[float, Steel | None]:
-    steel = _steel_of(table, label, folder)
-    return steel.greatest_mu_r if steel else table.mu_r or 1.0, steel
+    if steel := _steel_of(table, label, folder):
+        return steel.greatest_mu_r, steel
+    return table.mu_r or 1.0, None
 
 
 def _steel_of(layer: Layer | Iron | Plates, label: str, folder: Path) -> Steel | None:
@@ -69,13 +73,6 @@ def _steel_of(layer: Layer | Iron | Plates, label: str, folder: Path) -> Steel |
     if layer.bh is None:
         b, h = np.array(layer.bh_points or ()).reshape(-1, 2).T
         return Steel(*rising_curve(b, h, np.arange(len(b)), f"{label}.bh_points"))
-    key = f'{label}.bh = "{layer.bh}"'
-    if not (folder / layer.bh).is_file():
-        raise InputError(
-            f"{key} is not a file.\n"
-            f"Give a path relative to the case file, or a built-in steel: {', '.join(BUILT_IN_STEELS)}."
-        )
-    try:
-        return Steel(*read_curve(folder / layer.bh, layer.material, layer.bh_columns))
-    except InputError as error:
-        raise InputError(f"{key}: {error}") from None
+    remedy = f"Give a path relative to the case file, or a built-in steel: {', '.join(BUILT_IN_STEELS)}."
+    with named_file(f"{label}.bh", layer.bh, folder, remedy) as path:
+        return Steel(*read_curve(path, layer.material, layer.bh_columns))

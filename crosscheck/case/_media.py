@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from crosscheck.case._curves import Curve
+from crosscheck.case._curves import Curve, reach_of
 from crosscheck.case._outline import Outline
 from crosscheck.case._steel import Steel
 
@@ -51,7 +51,7 @@ class Piece:
     @cached_property
     def reach(self) -> float:
         """Its greatest distance from the origin."""
-        return max(curve.radial_range()[1] for curve in self.curves)
+        return reach_of(self.curves)
 
 
 Medium = Stratum | Piece

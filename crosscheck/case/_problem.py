@@ -60,8 +60,15 @@ class CaseFile(tables.Table):
     @property
     def materials(self) -> dict[str, tables.Layer | Iron | tables.Plates]:
         """By their labels."""
-        listed = {f"{kind}.{i}": table for kind in MATERIAL_KINDS for i, table in enumerate(getattr(self, kind))}
-        return listed | {"plates": self.plates} if self.plates else listed
+        return _by_label(self, MATERIAL_KINDS)
+
+
+def _by_label(file: CaseFile, kinds: tuple[str, ...]) -> dict[str, Any]:
+    """The tables of these kinds, and then the plates."""
+    found = {f"{kind}.{index}": table for kind in kinds for index, table in enumerate(getattr(file, kind))}
+    if file.plates:
+        found["plates"] = file.plates
+    return found
 
 
 @dataclass(frozen=True)
@@ -133,9 +140,7 @@ class Problem:
     @cached_property
     def tables(self) -> dict[str, Any]:
         """Those that describe the magnet, by their labels: "layer.0", "plates", "sector.1"."""
-        kinds = (*MATERIAL_KINDS, *SOURCE_KINDS)
-        listed = {f"{kind}.{index}": table for kind in kinds for index, table in enumerate(getattr(self.file, kind))}
-        return listed | {"plates": self.file.plates} if self.file.plates else listed
+        return _by_label(self.file, (*MATERIAL_KINDS, *SOURCE_KINDS))
 
     @cached_property
     def sources(self) -> Sources:

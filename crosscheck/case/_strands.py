@@ -11,6 +11,7 @@ from crosscheck._errors import InputError
 from crosscheck._limits import MAX_SOURCES
 from crosscheck._units import METRES
 from crosscheck.case._conductors import Conductor, Line, with_poles
+from crosscheck.case._named_files import named_file
 from crosscheck.case._tables import Number, Poles, Source
 
 _SAME_PLACE = 2e-5
@@ -56,7 +57,9 @@ def _require_apart(copies: list[Conductor], key: str, unit: float) -> None:
 
     places = np.array([copy.bounds[0] for copy in copies]) / unit
     pairs = np.column_stack([places.real, places.imag])
-    if (is_shared := cKDTree(pairs).query(pairs, 2)[0][:, 1] <= _SAME_PLACE * np.abs(places).max()).any():
+    to_neighbour = cKDTree(pairs).query(pairs, 2)[0][:, 1]  # the nearest of all is the strand itself
+    is_shared = to_neighbour <= _SAME_PLACE * np.abs(places).max()
+    if is_shared.any():
         x, y = pairs[is_shared][0].round(9)
         raise InputError(
             f"{key} puts two strands at ({x:.6g}, {y:.6g}).\n"
@@ -70,12 +73,7 @@ def with_strands_read(table: Strands, label: str, units: str, folder: Path) -> t
         return table, ()
     from crosscheck.formats import read_strands
 
-    key = f'{label}.file = "{table.file}"'
-    if not (folder / table.file).is_file():
-        raise InputError(f"{key} is not a file.\nGive a path relative to the case file.")
-    try:
-        found = read_strands(folder / table.file, METRES[units])
-    except InputError as error:
-        raise InputError(f"{key}: {error}") from None
+    with named_file(f"{label}.file", table.file, folder) as path:
+        found = read_strands(path, METRES[units])
     rows = tuple(map(tuple, found.rows.tolist()))
     return table.model_copy(update={"file": None, "rows": rows}), tuple(f"{label}: {note}" for note in found.notes)
