@@ -10,7 +10,7 @@ from crosscheck.case._faces import Corner, Face, Rooms
 from crosscheck.case._iron_rules import check_pieces
 from crosscheck.case._iron_table import Circle, Iron
 from crosscheck.case._layers import strata_from
-from crosscheck.case._load import as_case, case_files, expand, files_named, load, locate
+from crosscheck.case._load import as_case, expand, files_named, load, locate
 from crosscheck.case._magnet import TOUCHING, Magnet
 from crosscheck.case._media import Medium, Piece, Stratum
 from crosscheck.case._outline import Outline
@@ -58,7 +58,6 @@ __all__ = [
     "beside",
     "built_in_cases",
     "built_in_files",
-    "case_files",
     "case_from",
     "case_schema",
     "check_pieces",

@@ -5,6 +5,7 @@ OpenCASCADE's fragment would do the same, but takes longer than a whole solve an
 
 import itertools
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,6 +14,8 @@ from crosscheck._arrays import Array, chunks, cross
 from crosscheck.case._curves import TURN, Arc, Curve, Segment
 
 _TOLERANCE = 1e-9
+_MERGED = 4 * _TOLERANCE
+"""Points that are nearer than this, over the length plus their distance from the origin, are one."""
 
 
 @dataclass(frozen=True)
@@ -36,15 +39,18 @@ def stretches_of(curves: list[Curve], vertices: Array, length: float) -> list[St
     for i, j in _close_pairs(curves, length):
         first, second = curves[i], curves[j]
         for point in _crossings(first, second, length):
-            if (a := _place(first, point, length)) is not None and (b := _place(second, point, length)) is not None:
-                cuts[i].append(a)
-                cuts[j].append(b)
-        for index, points in ((i, ends[j]), (j, ends[i])):
-            cuts[index] += [cut for point in points if (cut := _place(curves[index], point, length)) is not None]
+            on_first = _place(first, point, length)
+            if on_first is None:
+                continue
+            on_second = _place(second, point, length)
+            if on_second is not None:
+                cuts[i].append(on_first)
+                cuts[j].append(on_second)
+        cuts[i] += _places(first, ends[j], length)
+        cuts[j] += _places(second, ends[i], length)
     stretches = []
     for index, curve in enumerate(curves):
-        on_curve = (_place(curve, vertex, length) for vertex in vertices.tolist())
-        fractions = _stations(curve, cuts[index], [cut for cut in on_curve if cut is not None], length)
+        fractions = _stations(curve, cuts[index] + _places(curve, vertices.tolist(), length), length)
         stretches += [Stretch(index, curve, a, b) for a, b in itertools.pairwise(fractions)]
     return stretches
 
@@ -70,7 +76,7 @@ def merged(points: Array, length: float) -> tuple[Array, Array]:
     # Equal points are neighbours along a direction that no real geometry is aligned with.
     order = np.argsort((points * np.exp(0.7390851j)).real, kind="stable")
     ordered = points[order]
-    fresh = np.append(True, np.abs(np.diff(ordered)) > 4 * _TOLERANCE * (length + np.abs(ordered[1:])))
+    fresh = np.append(True, np.abs(np.diff(ordered)) > _MERGED * (length + np.abs(ordered[1:])))
     index = np.empty(len(points), int)
     index[order] = fresh.cumsum() - 1
     return ordered[fresh], index
@@ -78,6 +84,7 @@ def merged(points: Array, length: float) -> tuple[Array, Array]:
 
 def _close_pairs(curves: list[Curve], length: float) -> list[tuple[int, int]]:
     middles = np.array([curve.at(0.5) for curve in curves])
+    # No point of a curve is further than half its length from its middle.
     reach = np.array([curve.length for curve in curves]) * 0.5001 + _TOLERANCE * length
     pairs: list[tuple[int, int]] = []
     for part in chunks(len(curves), len(curves)):
@@ -93,18 +100,28 @@ def _place(curve: Curve, point: complex, length: float) -> float | None:
     if isinstance(curve, Arc) and abs(abs(point - curve.centre) - curve.radius) > tolerance:
         return None
     fraction = curve.fraction(point)
-    fraction = 0.0 if fraction < 0 else 1.0 if fraction > 1 else fraction
+    if fraction < 0:
+        fraction = 0.0
+    elif fraction > 1:
+        fraction = 1.0
     return fraction if abs(curve.at(fraction) - point) <= tolerance else None
 
 
-def _stations(curve: Curve, cuts: list[float], vertices: list[float], length: float) -> list[float]:
-    closed = curve.sweep >= TURN
-    cuts = sorted([*cuts, *vertices, *([] if closed else [0.0, 1.0])]) or [0.0]
-    if closed:
+def _places(curve: Curve, points: Iterable[complex], length: float) -> list[float]:
+    """Of those points that are on the curve."""
+    return [fraction for point in points if (fraction := _place(curve, point, length)) is not None]
+
+
+def _stations(curve: Curve, cuts: list[float], length: float) -> list[float]:
+    """The distinct cuts in order, from end to end. A circle runs from its first cut round to that again."""
+    if curve.sweep >= TURN:
+        cuts = sorted(cuts) or [0.0]
         cuts.append(cuts[0] + 1)
+    else:
+        cuts = sorted([*cuts, 0.0, 1.0])
     stations = [cuts[0]]
     for cut in cuts[1:]:
-        if (cut - stations[-1]) * curve.length > 4 * _TOLERANCE * (length + abs(curve.at(cut))):
+        if (cut - stations[-1]) * curve.length > _MERGED * (length + abs(curve.at(cut))):
             stations.append(cut)
     stations[-1] = cuts[-1]
     return stations

@@ -36,7 +36,7 @@ class Case:
     """
 
     def __init__(self, data: Mapping[str, Any], name: str = "case", folder: str | Path = ".") -> None:
-        self._build(data, Origin(name, name, Path(folder).absolute()))
+        self._build(data, Origin(name=name, label=name, folder=Path(folder).absolute()))
 
     def _build(self, data: Mapping[str, Any], origin: Origin) -> None:
         self._origin = origin
@@ -75,15 +75,18 @@ class Case:
     def scaled(self, factor: float) -> Case:
         """A copy with every current multiplied by `factor`."""
         data = strict(self._data)
-        for source in (source for kind in SOURCE_KINDS for source in data.get(kind, ())):
-            source[next(key for key in ("current", "current_density", "scale") if key in source)] *= factor
+        for _, source in _tables_in(data, *SOURCE_KINDS):
+            key = next(key for key in ("current", "current_density", "scale") if key in source)
+            source[key] *= factor
         return case_from(data, self._origin)
 
     def to_dict(self) -> dict[str, Any]:
         """The input as strict JSON, with defaults filled in, and the files that it names copied in. `Case` reads it."""
         data = strict(self._data | {"fem": self._full_fem})
-        for kind in data.keys() & {"iron", "strands"} if self._problem.drawings else ():
-            data[kind] = [strict(table.model_dump(exclude_none=True)) for table in getattr(self._problem.file, kind)]
+        if self._problem.drawings:
+            for kind in data.keys() & {"iron", "strands"}:
+                tables = getattr(self._problem.file, kind)
+                data[kind] = [strict(table.model_dump(exclude_none=True)) for table in tables]
         steels = {medium.label: medium.steel for medium in self._problem.magnet.media}
         for label, table in _tables_in(data, *MATERIAL_KINDS, "plates"):
             if (steel := steels[label]) and table.get("bh") not in BUILT_IN_STEELS:
@@ -141,22 +144,33 @@ def path_in_results(path: Path) -> str:
 
 def _problem_of(origin: Origin, file: CaseFile, kinds: list[str]) -> Problem:
     drawings = tuple(filter(None, [*(table.dxf for table in file.iron), *(table.file for table in file.strands)]))
-    read = [
-        with_drawing_read(table, f"iron.{index}", file.units, origin.folder) for index, table in enumerate(file.iron)
-    ]
-    coils = [with_strands_read(t, f"strands.{i}", file.units, origin.folder) for i, t in enumerate(file.strands)]
+    iron, strands = [], []
+    notes: list[str] = []
+    for index, piece in enumerate(file.iron):
+        piece, remarks = with_drawing_read(piece, f"iron.{index}", file.units, origin.folder)
+        iron.append(piece)
+        notes += remarks
+    for index, coil in enumerate(file.strands):
+        coil, remarks = with_strands_read(coil, f"strands.{index}", file.units, origin.folder)
+        strands.append(coil)
+        notes += remarks
     if drawings:
-        file = file.model_copy(update={"iron": tuple(t for t, _ in read), "strands": tuple(t for t, _ in coils)})
+        file = file.model_copy(update={"iron": tuple(iron), "strands": tuple(strands)})
     require_few_sides(file.iron)
     magnet = _magnet_of(file, kinds, origin.folder)
-    notes = [note for _, notes in (*read, *coils) for note in notes]
     notes += [note for piece in magnet.pieces for note in piece.notes]
-    # A frame around a drawing, or a hole that was left out, puts the coil in the iron.
-    for index, piece in enumerate(magnet.pieces if magnet.conductors else (), len(magnet.strata)):
-        if index in magnet.homes:
-            source = magnet.conductors[int(np.argmax(magnet.homes == index))].label
+    notes += _notes_on_buried_sources(magnet)
+    return Problem(origin=origin, file=file, magnet=magnet, drawings=drawings, notes=tuple(notes))
+
+
+def _notes_on_buried_sources(magnet: Magnet) -> list[str]:
+    """A frame around a drawing, or a hole that was left out, puts the coil in the iron."""
+    notes = []
+    for index, piece in enumerate(magnet.pieces, len(magnet.strata)):
+        if magnet.conductors and index in magnet.homes:
+            source = magnet.first_conductor_in(index).label
             notes.append(f"{source} lies inside {piece.label}. If it should lie in a hole, check the outlines.")
-    return Problem(origin, file, magnet, drawings, tuple(notes))
+    return notes
 
 
 def _magnet_of(file: CaseFile, kinds: list[str], folder: Path) -> Magnet:
@@ -167,7 +181,12 @@ def _magnet_of(file: CaseFile, kinds: list[str], folder: Path) -> Magnet:
         for index, source in enumerate(getattr(file, kind))
         for conductor in source.conductors(f"{kind}.{index}", unit)
     )
-    return Magnet(conductors, strata_in(file, folder), bool(file.plates or file.ring), pieces_in(file, folder))
+    return Magnet(
+        conductors=conductors,
+        strata=strata_in(file, folder),
+        axisymmetric=bool(file.plates or file.ring),
+        pieces=pieces_in(file, folder),
+    )
 
 
 def pieces_in(file: CaseFile, folder: Path) -> tuple[Piece, ...]:
@@ -177,4 +196,6 @@ def pieces_in(file: CaseFile, folder: Path) -> tuple[Piece, ...]:
 def strata_in(file: CaseFile, folder: Path) -> tuple[Stratum, ...]:
     if file.plates:
         return strata_of_plates(file.plates, file.units, folder)
-    return (Stratum(-math.inf, math.inf),) if file.ring else strata_of(file.layer, file.units, folder)
+    if file.ring:
+        return (Stratum(-math.inf, math.inf),)
+    return strata_of(file.layer, file.units, folder)

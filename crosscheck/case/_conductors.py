@@ -7,7 +7,7 @@ import itertools
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -322,8 +322,10 @@ class Winding(Conductor):
         return self.current / self.order
 
     def mirrored(self, axis: complex, sign: int = 1) -> Winding:
-        phase = cmath.phase(axis) - self.phase + (sign < 0) * math.pi / self.order
-        return Winding(self.label, self.current, self.r_inner, self.r_outer, self.order, phase)
+        phase = cmath.phase(axis) - self.phase
+        if sign < 0:
+            phase += math.pi / self.order  # half a wave on, the current is reversed
+        return replace(self, phase=phase)
 
     def landmarks(self) -> list[complex]:
         return [self.r_inner + 0j, cmath.rect(self.r_outer, self.order * self.phase)]

@@ -16,6 +16,9 @@ _EXPONENTS = np.linspace(0.005, 0.9999, 2000)
 _MOST_CONTRAST = 1e5
 """Beyond this, an exponent hardly changes."""
 
+_IDEAL_MU_R = 1e30
+"""Stands in for infinity, so that the ratio of two ideal irons is 1."""
+
 _PINCHING = math.log(20)
 
 _CUSP = 1e-5
@@ -84,9 +87,10 @@ def corners_of(faces: Sequence[Face], mu_r: Array, length: float) -> list[Corner
 
 def _is_pinched(angles: Array, mu_r: Array) -> bool:
     """Whether two round faces touch, with something very different in the cusps on either side of that point."""
-    if (is_cusp := angles < _CUSP).sum() < 2:
+    is_cusp = angles < _CUSP
+    if is_cusp.sum() < 2:
         return False
-    contrasts = np.log(np.minimum(mu_r[~is_cusp], 1e30) / min(mu_r[is_cusp][0], 1e30))
+    contrasts = np.log(np.minimum(mu_r[~is_cusp], _IDEAL_MU_R) / min(mu_r[is_cusp][0], _IDEAL_MU_R))
     return bool(contrasts.min() > _PINCHING or contrasts.max() < -_PINCHING)
 
 
@@ -95,7 +99,7 @@ def _exponent(angles: Array, mu_r: Array) -> float:
 
     Across a wedge, (f, f′ / pμ) is multiplied by a matrix. Round all of them, the product must have the eigenvalue 1.
     """
-    mu_r = np.minimum(mu_r, 1e30)
+    mu_r = np.minimum(mu_r, _IDEAL_MU_R)
     product = np.eye(2)
     for angle, mu in zip(angles, np.minimum(mu_r / mu_r.min(), _MOST_CONTRAST), strict=True):
         cos, sin = np.cos(_EXPONENTS * angle), np.sin(_EXPONENTS * angle)

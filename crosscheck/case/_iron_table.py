@@ -6,6 +6,7 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, model_validator
 
 from crosscheck.case._tables import (
+    LARGEST_NUMBER,
     KeyProblem,
     Number,
     Point,
@@ -28,7 +29,7 @@ class Circle(Table):
 
 
 def _is_number(value: Any) -> bool:
-    return isinstance(value, int | float) and not isinstance(value, bool) and abs(value) <= 1e30
+    return isinstance(value, int | float) and not isinstance(value, bool) and abs(value) <= LARGEST_NUMBER
 
 
 def _checked(loop: Any) -> Any:

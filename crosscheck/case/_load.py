@@ -24,7 +24,7 @@ def load(source: PathLike, overrides: Mapping[str, Any] | None = None) -> Case:
     data = _tables_of(path, label)
     if overrides:
         data = overridden(data, overrides, label)
-    return case_from(data, Origin(path.stem, label, path.absolute().parent, path.absolute()))
+    return case_from(data, Origin(name=path.stem, label=label, folder=path.absolute().parent, path=path.absolute()))
 
 
 def files_named(
@@ -41,7 +41,8 @@ def files_named(
     versions = []
     with suppress(InputError):
         versions.append(_tables_of(path, ""))
-        versions.append(changed := overridden(versions[0], overrides, ""))
+        changed = overridden(versions[0], overrides, "")
+        versions.append(changed)
         for variant in variants:
             with suppress(InputError):
                 versions.append(overridden(changed, variant, ""))
@@ -83,28 +84,31 @@ def locate(source: PathLike) -> Path:
     if path.is_dir():
         raise InputError(f"{source} is a folder, but one case is needed.\nName a .toml file.")
     hint = suggestion(path.stem, built_in)
-    hint = hint if hint.endswith("?") else "Check the path, or see `crosscheck list`."
+    if not hint.endswith("?"):
+        hint = "Check the path, or see `crosscheck list`."
     raise InputError(f"{source} is neither a file nor a built-in case.\n{hint}")
 
 
 def expand(sources: Iterable[Case | PathLike]) -> list[Case | PathLike]:
     """Each folder replaced by the case files under it; every built-in case if there are no sources."""
     expanded: list[Case | PathLike] = []
-    for source in [sources] if isinstance(sources, str | Path | Case) else sources:
+    if isinstance(sources, str | Path | Case):
+        sources = [sources]
+    for source in sources:
         if (
             isinstance(source, Case)
             or not Path(source).is_dir()
-            or (str(source) in built_in_files() and not case_files(Path(source)))
+            or (str(source) in built_in_files() and not _case_files(Path(source)))
         ):
             expanded.append(source)
-        elif found := case_files(Path(source)):
+        elif found := _case_files(Path(source)):
             expanded.extend(found)
         else:
             raise InputError(f"{source} holds no .toml files.\nName a folder of cases, or a case file.")
     return expanded or list(built_in_files().values())
 
 
-def case_files(folder: Path) -> list[Path]:
+def _case_files(folder: Path) -> list[Path]:
     def visible(path: Path) -> bool:
         return not any(part.startswith(".") for part in path.relative_to(folder).parts)
 

@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 
@@ -26,6 +26,8 @@ _CANCELLED = 1e-12
 
 _FAR_WALL = 1e6
 """The face of an endless plate is drawn out to this many times the magnet's size."""
+
+_SomeMedium = TypeVar("_SomeMedium", Stratum, Piece)
 
 
 @dataclass(frozen=True)
@@ -80,7 +82,8 @@ class Magnet:
         parts = distinct_parts(curves + [curve for piece in self.pieces for curve in piece.curves], self.iron_reach)
         if self.axisymmetric:
             parts = [part for part in parts if part.at(0.5).real > TOUCHING * self.iron_reach]
-        return tuple(map(Face, parts, *self.medium_within(beside(parts, self.iron_reach)).tolist()))
+        on_left, on_right = self.medium_within(beside(parts, self.iron_reach)).tolist()
+        return tuple(map(Face, parts, on_left, on_right))
 
     def has_like_iron(self, image: Callable[[Array], Array], fractions: Array, tolerance: float) -> bool:
         """Whether a reflection maps each piece's faces onto faces, with the same materials beside them.
@@ -127,7 +130,7 @@ class Magnet:
     def with_permeabilities(self, mu_r: Mapping[str, float]) -> Magnet:
         """The media with these labels are linear in it."""
 
-        def changed(medium: Any) -> Any:
+        def changed(medium: _SomeMedium) -> _SomeMedium:
             return replace(medium, mu_r=mu_r[medium.label], steel=None) if medium.label in mu_r else medium
 
         return replace(self, strata=tuple(map(changed, self.strata)), pieces=tuple(map(changed, self.pieces)))
@@ -135,7 +138,7 @@ class Magnet:
     def with_steels(self, change: Callable[[Steel], Steel]) -> Magnet:
         """Each medium keeps its `mu_r`, which is only where a solve starts from."""
 
-        def changed(medium: Any) -> Any:
+        def changed(medium: _SomeMedium) -> _SomeMedium:
             return replace(medium, steel=change(medium.steel)) if medium.steel else medium
 
         return replace(self, strata=tuple(map(changed, self.strata)), pieces=tuple(map(changed, self.pieces)))
@@ -161,7 +164,9 @@ class Magnet:
 
     @property
     def _whole_section(self) -> tuple[Face, ...]:
-        return self.faces + tuple(face.across_axis() for face in self.faces if self.axisymmetric)
+        if not self.axisymmetric:
+            return self.faces
+        return self.faces + tuple(face.across_axis() for face in self.faces)
 
     def rooms(self, is_open: Array) -> Rooms:
         """The connected parts of the media that are marked."""
@@ -200,12 +205,8 @@ class Magnet:
 
     def aperture_about(self, centre: complex) -> float:
         """The distance from a point to the nearest interface, or edge of a source."""
-        return min(
-            [
-                float(self.to_surface(np.array(centre))),
-                *(conductor.distance_from(centre) for conductor in self.conductors),
-            ]
-        )
+        to_iron = float(self.to_surface(np.array(centre)))
+        return min([to_iron, *(conductor.distance_from(centre) for conductor in self.conductors)])
 
     @cached_property
     def lines(self) -> list[Line]:
@@ -217,6 +218,10 @@ class Magnet:
         if self.pieces or self.axisymmetric:
             return self.medium_within(self.inner_points)
         return self.medium_at(self.radial_ranges.mean(axis=1))
+
+    def first_conductor_in(self, medium: int) -> Conductor:
+        """For a medium that is among the `homes`."""
+        return self.conductors[int(np.argmax(self.homes == medium))]
 
     @cached_property
     def inner_points(self) -> Array:
@@ -253,10 +258,11 @@ class Magnet:
     @property
     def yokes(self) -> list[int]:
         """The indices of the most permeable media; those with a B-H curve if there are any."""
-        rank = {i: math.inf if m.steel else m.mu_r for i, m in enumerate(self.media) if not m.is_air}
+        iron = {index: medium for index, medium in enumerate(self.media) if not medium.is_air}
         if self.saturates:
-            return [i for i in rank if self.media[i].steel]
-        return [i for i in rank if rank[i] == max(rank.values())]
+            return [index for index, medium in iron.items() if medium.steel]
+        greatest = max((medium.mu_r for medium in iron.values()), default=None)
+        return [index for index, medium in iron.items() if medium.mu_r == greatest]
 
     @property
     def yoke_surfaces(self) -> list[tuple[Face, int]]:

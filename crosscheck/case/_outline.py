@@ -40,8 +40,10 @@ class Outline:
 
     def distances(self, points: Array) -> Array:
         """With a row for each of a few points, and a column for each curve."""
-        result, straight = np.empty((len(points), len(self.curves))), ~self._is_arc
-        steps, offsets = (self.ends - self.starts)[straight], points[:, None] - self.starts[straight]
+        result = np.empty((len(points), len(self.curves)))
+        straight = ~self._is_arc
+        steps = (self.ends - self.starts)[straight]
+        offsets = points[:, None] - self.starts[straight]
         result[:, straight] = np.abs(offsets - np.clip((offsets / steps).real, 0, 1) * steps)
         if self._is_arc.any():
             offsets = points[:, None] - self._centres

@@ -12,7 +12,7 @@ from crosscheck._errors import InputError
 from crosscheck._limits import MAX_IRON_SIDES
 from crosscheck._units import METRES
 from crosscheck.case._arrangement import beside, distinct_parts, merged
-from crosscheck.case._curves import TURN, Arc, Curve, side_from
+from crosscheck.case._curves import TURN, Arc, Curve, reach_of, side_from
 from crosscheck.case._iron_table import Circle, Iron, Loop
 from crosscheck.case._layers import material_of
 from crosscheck.case._media import Piece
@@ -29,16 +29,18 @@ def piece_of(table: Iron, label: str, units: str, folder: Path) -> Piece:
     """A table that names a drawing must have had its outlines read in."""
     shaper = _Shaper(table, label, units)
     shape = shaper.shape()
-    notes = (f"{label}: corners were moved by up to {shaper.moved:.2g} {units}, onto the mirrors of poles.",)
+    notes = []
+    if shaper.moved:
+        notes.append(f"{label}: corners were moved by up to {shaper.moved:.2g} {units}, onto the mirrors of poles.")
     mu_r, steel = material_of(table, label, folder)
     return Piece(
-        shape.curves,
-        tuple(shape.senses.astype(int).tolist()),
-        mu_r,
-        label,
-        table.name,
-        steel,
-        notes if shaper.moved else (),
+        curves=shape.curves,
+        senses=tuple(shape.senses.astype(int).tolist()),
+        mu_r=mu_r,
+        label=label,
+        name=table.name,
+        steel=steel,
+        notes=tuple(notes),
     )
 
 
@@ -111,11 +113,11 @@ class _Shaper:
     """`moved` is how far the furthest corner was moved onto a mirror, in the case's unit."""
 
     def __init__(self, table: Iron, label: str, units: str) -> None:
-        self._poles, self._label, self._units, self.moved = table.poles, label, units, 0.0
+        self._poles, self._label, self._units = table.poles, label, units
+        self.moved = 0.0
         loops = table.loops()
         self._outlines = {key: outline_of(self._on_mirrors(loop), METRES[units]) for key, loop in loops.items()}
-        curves = [curve for outline in self._outlines.values() for curve in outline.curves]
-        self._length = max((curve.radial_range()[1] for curve in curves), default=0.0)
+        self._length = reach_of(curve for outline in self._outlines.values() for curve in outline.curves)
 
     def shape(self) -> Outline:
         for key, outline in self._outlines.items():
@@ -134,23 +136,25 @@ class _Shaper:
         """A seam at 30° cannot be written exactly, and the thinnest crack there would be an air gap."""
         if isinstance(loop, Circle) or not self._poles:
             return loop
-        points, wedge = np.array([complex(*corner[:2]) for corner in loop]), math.pi / self._poles
+        points = np.array([complex(*corner[:2]) for corner in loop])
+        wedge = math.pi / self._poles
         mirrors = np.exp(1j * wedge * np.round(np.angle(points) / wedge))
-        along, is_axis = points / mirrors, np.abs((mirrors**2).imag) < 1e-9
-        heights, slack = np.abs(along.imag), np.where(is_axis, _ON_AXIS, _ON_MIRROR) * np.abs(points).max()
+        along = points / mirrors
+        heights = np.abs(along.imag)
+        is_axis = np.abs((mirrors**2).imag) < 1e-9
+        slack = np.where(is_axis, _ON_AXIS, _ON_MIRROR) * np.abs(points).max()
         is_near = (heights < slack) & (heights > 1e-15 * np.abs(along))
         self.moved = max(self.moved, float(heights[is_near & (heights > _ON_AXIS * np.abs(along))].max(initial=0)))
         points = np.where(is_near, along.real * mirrors, points)
         return tuple((z.real, z.imag, *corner[2:]) for z, corner in zip(points.tolist(), loop, strict=True))
 
     def _require_simple(self, key: str, outline: Outline) -> None:
-        reach = max((curve.radial_range()[1] for curve in outline.curves), default=0.0)
-        cover = _Cover.of(outline, reach) if outline.curves else None
+        cover = _Cover.of(outline, reach_of(outline.curves)) if outline.curves else None
         if cover and (part := cover.part_where((cover.counts < 0) | (cover.counts > 1))):
             tips = np.array([(other.start, other.end) for other in cover.parts]).ravel()
             points, numbers = merged(tips, self._length)
-            crossings = np.append(points[np.bincount(numbers) > 2], part.start)
-            place = crossings[np.abs(crossings[:-1] - part.at(0.5)).argmin() if len(crossings) > 1 else 0]
+            crossings = points[np.bincount(numbers) > 2]
+            place = crossings[np.abs(crossings - part.at(0.5)).argmin()] if len(crossings) else part.start
             raise InputError(
                 f"{self._name(key)} crosses itself at {self._place(place)}.\n"
                 "List the corners in order around the edge. An arc with a positive angle turns left."

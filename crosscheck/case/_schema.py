@@ -49,4 +49,6 @@ def _for_toml(key: str, rule: dict[str, Any]) -> dict[str, Any]:
     }
     if rule.get("exclusiveMinimum") == 0 and "maximum" not in rule:
         rule = {"anyOf": [rule, {"const": "inf"}]}
-    return rule | ({"description": _DESCRIPTIONS[key]} if key in _DESCRIPTIONS else {})
+    if key in _DESCRIPTIONS:
+        rule["description"] = _DESCRIPTIONS[key]
+    return rule

@@ -33,11 +33,12 @@ def _lower_case(value: Any) -> Any:
     return value.strip().lower() if isinstance(value, str) else value
 
 
+LARGEST_NUMBER = 1e30
 NoBool = BeforeValidator(_numeric)
 AnyCase = BeforeValidator(_lower_case)
-Number = Annotated[float, Field(allow_inf_nan=False, ge=-1e30, le=1e30), NoBool]
-NonNegative = Annotated[float, Field(allow_inf_nan=False, ge=0, le=1e30), NoBool]
-Positive = Annotated[float, Field(allow_inf_nan=False, gt=0, le=1e30), NoBool]
+Number = Annotated[float, Field(allow_inf_nan=False, ge=-LARGEST_NUMBER, le=LARGEST_NUMBER), NoBool]
+NonNegative = Annotated[float, Field(allow_inf_nan=False, ge=0, le=LARGEST_NUMBER), NoBool]
+Positive = Annotated[float, Field(allow_inf_nan=False, gt=0, le=LARGEST_NUMBER), NoBool]
 PositiveOrInfinite = Annotated[float, Field(gt=0), NoBool]
 Harmonic = Annotated[int, Field(ge=1, le=200), NoBool]
 Poles = Annotated[int, Field(ge=2, le=400, multiple_of=2), NoBool]
