@@ -15,6 +15,9 @@ from crosscheck.case._problem import Problem
 _THINNEST = 1e-6
 """Of the magnet's extent. A thinner gap is a drawing's rounding, and no mesh could follow it."""
 
+_SAME_EDGE = 8 * TOUCHING
+"""Of the same. Edges that are nearer than this coincide."""
+
 _LEAST_EXPONENT = 0.25
 """A corner is more singular than this only where iron meets iron at a point."""
 
@@ -22,9 +25,15 @@ _AT_A_CORNER = 1e-5
 
 
 def check_pieces(problem: Problem) -> None:
-    if problem.magnet.pieces:
-        for rule in (_fit_the_kind, _lie_apart, _leave_no_cracks, _hold_sources_whole, _keep_fields_finite):
-            rule(problem)
+    if not problem.magnet.pieces:
+        return
+    _fit_the_kind(problem)
+    _lie_apart(problem)
+    _leave_no_cracks(problem)
+    _hold_sources_whole(problem)
+    _keep_checks_off_corners(problem)
+    _clear_the_fringe_circle(problem)
+    _keep_flux_finite(problem)
 
 
 def _fit_the_kind(problem: Problem) -> None:
@@ -60,7 +69,7 @@ def _leave_no_cracks(problem: Problem) -> None:
     magnet = problem.magnet
     marks = np.array([(face.curve.start, face.curve.at(0.5), face.curve.end) for face in magnet.faces]).ravel()
     distances = magnet.surfaces.distances(marks) / magnet.iron_reach
-    if (is_thin := (distances > 8 * TOUCHING) & (distances < _THINNEST)).any():
+    if (is_thin := (distances > _SAME_EDGE) & (distances < _THINNEST)).any():
         mark, other = np.argwhere(is_thin)[0]
         names = dict.fromkeys(magnet.owner_of(magnet.faces[index]) for index in (mark // 3, other))
         gap = problem.length(distances[mark, other] * magnet.iron_reach)
@@ -87,13 +96,16 @@ def _hold_sources_whole(problem: Problem) -> None:
         conductor = magnet.conductors[index]
         near = np.flatnonzero(magnet.surfaces.distances(centres[index, None])[0] <= reaches[index])
         for face in (magnet.faces[number] for number in near):
-            if (place := _meeting(conductor, face.curve, magnet.iron_reach)) is not None:
-                raise InputError(
-                    f"{conductor.label} lies {'across' if conductor.area else 'on'} an edge of {magnet.owner_of(face)} "
-                    f"at {problem.place(place)}.\nA source must lie in one material: move it, or split it there."
-                    + " If it is meant to touch, give both more digits."
-                    * bool(conductor.area)
-                )
+            place = _meeting(conductor, face.curve, magnet.iron_reach)
+            if place is None:
+                continue
+            remedy = "A source must lie in one material: move it, or split it there."
+            if conductor.area:
+                remedy += " If it is meant to touch, give both more digits."
+            raise InputError(
+                f"{conductor.label} lies {'across' if conductor.area else 'on'} an edge of {magnet.owner_of(face)} "
+                f"at {problem.place(place)}.\n{remedy}"
+            )
 
 
 def _meeting(conductor: Conductor, edge: Curve, length: float) -> complex | None:
@@ -102,12 +114,12 @@ def _meeting(conductor: Conductor, edge: Curve, length: float) -> complex | None
         return conductor.bounds[0] if distance(edge, conductor.bounds[0]) < _THINNEST * length else None
     stretches = [stretch for stretch in stretches_of([edge, *curves], np.zeros(0), length) if stretch.index == 0]
     marks = np.array([(stretch.part.at(0.5), stretch.part.start) for stretch in stretches]).T
-    is_on_rim = Outline(curves).nearest(marks)[0] < 8 * TOUCHING * length
+    is_on_rim = Outline(curves).nearest(marks)[0] < _SAME_EDGE * length
     found = marks[0][conductor.contains(marks[0]) & ~is_on_rim[0]] if conductor.area else marks[is_on_rim]
     return complex(found[0]) if found.size else None
 
 
-def _keep_fields_finite(problem: Problem) -> None:
+def _keep_checks_off_corners(problem: Problem) -> None:
     magnet = problem.magnet
     sharp = [corner for corner in magnet.corners if corner.is_sharp]
     for corner in sharp:
@@ -121,6 +133,10 @@ def _keep_fields_finite(problem: Problem) -> None:
             )
         if (is_near := np.abs(problem.probes - corner.point) < _AT_A_CORNER * magnet.iron_reach).any():
             raise InputError(f"field.points.{is_near.argmax()} lies on {name}, where B is infinite.\nMove the point.")
+
+
+def _clear_the_fringe_circle(problem: Problem) -> None:
+    magnet = problem.magnet
     if radius := problem.fringe_radius:
         for face in magnet.faces:
             inner, outer = face.curve.radial_range()
@@ -129,11 +145,16 @@ def _keep_fields_finite(problem: Problem) -> None:
                     f"fringe.radius = {problem.length(radius)} meets {magnet.owner_of(face)}.\n"
                     f"Choose a circle clear of the iron, which reaches {problem.length(magnet.iron_reach)}."
                 )
+
+
+def _keep_flux_finite(problem: Problem) -> None:
+    magnet = problem.magnet
     is_ideal = magnet.mu_r == math.inf
     for wall in magnet.rooms(~is_ideal).walls:
         crosses_axis = magnet.axisymmetric and wall.starts.real.min() < _THINNEST * magnet.iron_reach
         if not crosses_axis and (current := magnet.current_within(wall)):
-            label = magnet.owner_of(magnet.faces[int(magnet.surfaces.nearest(np.array(wall.curves[0].at(0.5)))[1])])
+            _, nearest = magnet.surfaces.nearest(np.array(wall.curves[0].at(0.5)))
+            label = magnet.owner_of(magnet.faces[int(nearest)])
             raise InputError(
                 f"{label}.mu_r = inf closes around a net current of {current:g} A, so its flux is infinite.\n"
                 "Give it a finite mu_r, or add the return conductor."
