@@ -17,6 +17,9 @@ from crosscheck.analytic._rings import block
 from crosscheck.case import Magnet, Ring
 
 _MANY_POINTS = 20_000
+_DECAY = 40
+"""The Hankel integral ends where its integrand has fallen by e^−40, which is below round-off."""
+
 _MIRROR = np.array([[1], [-1], [1]])
 """What a reflection in z does to (A_φ, B_r, B_z)."""
 
@@ -57,7 +60,8 @@ class AxisymmetricField:
 
     def _in_medium(self, index: int, points: Array) -> Array:
         magnet = self._magnet
-        result, far = np.empty((3, len(points))), np.zeros(len(points), bool)
+        result = np.empty((3, len(points)))
+        far = np.zeros(len(points), bool)
         if self._image:
             modes = PlateModes(rings=self._rings, gap=magnet.gap, mu_r=magnet.strata[0].mu_r, radius=magnet.size)
             far = modes.reaches(points, in_gap=index == 1)
@@ -116,7 +120,7 @@ def _ring(ring: Ring, points: Array) -> Array:
 
 def _wavenumbers(reach: float, least_distance: float, gap: float) -> tuple[Array, Array]:
     """Even panels that follow the Bessel functions, graded towards the pole just left of 0."""
-    end = 40 / least_distance
+    end = _DECAY / least_distance
     width = min(12 / reach, 4 / (least_distance + gap))
     even = np.arange(1, math.ceil(end / width) + 1) * width
     return panels(np.concatenate([[0], width * 0.25 ** np.arange(14, 0, -1), even]), 16)

@@ -16,20 +16,20 @@ def is_concentric(magnet: Magnet) -> bool:
 
 class ConcentricField(PlanarField):
     def saturation_scale(self, b_sat: float) -> float:
-        magnet = self._magnet
-        return min(
-            (
-                float(medium.steel.field_strength(np.array([b_sat]))[0][0]) * TURN * medium.start / abs(current)
-                for medium, current in zip(magnet.strata, magnet.enclosed_currents, strict=True)
-                if medium.steel and current
-            ),
-            default=np.inf,
-        )
+        """Each layer's peak is at its inner surface."""
+        scales = []
+        for medium, current in zip(self._magnet.strata, self._magnet.enclosed_currents, strict=True):
+            if medium.steel and current:
+                h_sat, _ = medium.steel.field_strength(np.array([b_sat]))
+                scales.append(float(h_sat[0]) * TURN * medium.start / abs(current))
+        return min(scales, default=np.inf)
 
     def _in_medium(self, index: int, z: Array, field: bool) -> Array:
         media, r = self._magnet.strata, np.abs(z)
         if field:
-            if (steel := media[index].steel) and (current := self._magnet.enclosed_currents[index]):
+            steel = media[index].steel
+            current = self._magnet.enclosed_currents[index]
+            if steel and current:
                 return _induction(steel, current, r) * r / z
             return super()._in_medium(index, z, field)
         potential = super()._in_medium(index, z, field)
@@ -42,7 +42,8 @@ class ConcentricField(PlanarField):
         medium, current = self._magnet.strata[index], self._magnet.enclosed_currents[index]
         if not (medium.steel and current):
             return 0.0
-        steel, (nodes, weights) = medium.steel, gauss(6)
+        steel = medium.steel
+        nodes, weights = gauss(6)
 
         def flux(low: Array, high: Array) -> Array:
             return _induction(steel, current, low[:, None] + (high - low)[:, None] * nodes) @ weights * (high - low)

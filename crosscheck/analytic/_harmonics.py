@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -48,8 +47,11 @@ class Harmonics:
         points, samples = (part.ravel() for part in np.broadcast_arrays(np.asarray(x) + 1j * np.asarray(y), values))
         radius = float(np.abs(points).max(initial=0)) or r_ref
         design = harmonic_design(points, component, radius, n_max)
-        known = np.arange(2 * n_max) != {"Bx": 0, "By": n_max}.get(component, -1)
-        design = np.column_stack([design[:, known], *([np.full(len(points), radius)] if component == "A" else [])])
+        unseen = {"Bx": 0, "By": n_max}.get(component, -1)
+        known = np.arange(2 * n_max) != unseen
+        design = design[:, known]
+        if component == "A":  # it has a free constant
+            design = np.column_stack([design, np.full(len(points), radius)])
         solved, _, rank, _ = np.linalg.lstsq(design, samples, rcond=1e-10)
         if rank < design.shape[1]:
             raise InputError(
@@ -94,9 +96,9 @@ def harmonic_design(points: Array, component: str, radius: float, n_max: int) ->
     """What B_1 ... B_n_max and then A_1 ... A_n_max, each of 1 T at `radius`, give at the points."""
     if component not in COMPONENTS:
         raise InputError(f'component = "{component}" is not known.\nChoose from: {", ".join(COMPONENTS)}.')
-    terms = np.vander(points / radius, n_max, increasing=True)
+    terms: Array = np.vander(points / radius, n_max, increasing=True)
     outward = np.exp(1j * np.angle(points))[:, None]
-    factor: dict[str, Any] = {
+    factor: dict[str, Array | complex] = {
         "A": -points[:, None] / np.arange(1, n_max + 1),
         "Bx": -1j,
         "By": 1,

@@ -17,6 +17,9 @@ from crosscheck.case import TURN, Conductor, Disc, Line, Polygon, Sector, Windin
 
 _DILOGARITHM_SERIES = np.array([b / math.factorial(2 * k + 1) for k, b in enumerate(bernoulli(22)[::2])])[::-1]
 
+_FAR, _FAR_TERMS = 8, 18
+"""Beyond so many of its sizes from a polygon, so many terms of its expansion reach round-off: 8^−18 is 6e-17."""
+
 
 class Kernel(Protocol):
     def moments(self, count: int, radius: float, sign: int) -> Array:
@@ -79,9 +82,9 @@ class _Polygon:
     def evaluate(self, z: Array, field: bool) -> Array:
         result = np.zeros(z.shape, complex if field else float)
         # The sides' terms cancel far away, where the polygon's own expansion is exact to round-off.
-        far = np.abs(z - self.centre) > 8 * self.size
+        far = np.abs(z - self.centre) > _FAR * self.size
         if far.any():
-            n, offset = np.arange(1, 19), z[far] - self.centre
+            n, offset = np.arange(1, _FAR_TERMS + 1), z[far] - self.centre
             moments = self.density * self.size**2 * _polygon_moments((self.corners - self.centre) / self.size, n)
             monopole = 1 / offset if field else -np.log(np.abs(offset))
             result[far] = self.current * monopole + outer_series(moments / n, self.size, offset, field)

@@ -13,12 +13,12 @@ import numpy as np
 from crosscheck._arrays import Array
 from crosscheck.case import Stratum
 
-IDEAL_MU_R = 1e30
+_IDEAL_MU_R = 1e30
 """Stands in for infinity; what it changes is far below round-off."""
 
 
 def finite_mu_r(medium: Stratum) -> float:
-    return min(medium.mu_r, IDEAL_MU_R)
+    return min(medium.mu_r, _IDEAL_MU_R)
 
 
 @dataclass(frozen=True)
@@ -52,7 +52,7 @@ class Stack:
 
     def _wall(self, index: int, admittances: dict[int, Array]) -> _Wall:
         nu, beyond = self._reluctivity[index], admittances[index]
-        return _Wall((nu - beyond) / (nu + beyond), 2 * nu / (nu + beyond))
+        return _Wall(reflection=(nu - beyond) / (nu + beyond), transmission=2 * nu / (nu + beyond))
 
     def response(self, home: int, at_outer: Array, at_inner: Array) -> tuple[Array, Array]:
         """u and v in every medium, for sources in medium `home` whose free potential at its surfaces is given.
@@ -60,11 +60,9 @@ class Stack:
         In `home` they are what the surroundings add; elsewhere they are the whole potential.
         """
         u, v = np.zeros((2, *self._decay.shape), complex)
-        outer, inner, decay = (
-            self._wall(home, self._outward),
-            self._wall(home, self._inward),
-            self._decay[home],
-        )
+        outer = self._wall(home, self._outward)
+        inner = self._wall(home, self._inward)
+        decay = self._decay[home]
         echoes = 1 - outer.reflection * inner.reflection * decay**2
         outgoing = (at_outer + inner.reflection * decay * at_inner) / echoes
         ingoing = (at_inner + outer.reflection * decay * at_outer) / echoes
@@ -73,7 +71,7 @@ class Stack:
         self._pass_on(inner.transmission * ingoing, range(home - 1, -1, -1), self._inward, u, v)
         return u, v
 
-    def _pass_on(self, surface: Array, order: range, admittances: dict, onward: Array, back: Array) -> None:
+    def _pass_on(self, surface: Array, order: range, admittances: dict[int, Array], onward: Array, back: Array) -> None:
         for index in order:
             wall, decay, tanh = self._wall(index, admittances), self._decay[index], self._tanh[index]
             # 1 + reflection · decay², written without its cancellation in a thin layer.

@@ -8,6 +8,8 @@ from crosscheck._arrays import Array
 from crosscheck.case import TURN, Magnet
 
 _MOST_MAXIMA = 12
+_ZOOMS, _STEPS = 7, 16
+"""Each zoom cuts a bracket into so many steps and keeps two, so all of them narrow it two million times."""
 
 
 def largest_on_circle(function: Callable[[Array], Array], radius: float, magnet: Magnet) -> tuple[float, complex]:
@@ -23,16 +25,17 @@ def maxima_on_circle(function: Callable[[Array], Array], radius: float, magnet: 
     peaks = np.flatnonzero((values >= np.roll(values, 1)) & (values >= np.roll(values, -1)))
     peaks = peaks[np.argsort(-values[peaks])[:_MOST_MAXIMA]]
     padded = np.concatenate([angles[-1:] - TURN, angles, angles[:1] + TURN])
-    low, high, heights, places = padded[peaks], padded[peaks + 2], values[peaks], angles[peaks]
-    for _ in range(7):
-        grid = np.linspace(low, high, 17, axis=1)
+    low, high = padded[peaks], padded[peaks + 2]
+    heights, places = values[peaks], angles[peaks]
+    for _ in range(_ZOOMS):
+        grid = np.linspace(low, high, _STEPS + 1, axis=1)
         values = function(radius * np.exp(1j * grid.ravel())).reshape(grid.shape)
-        centre, step = grid[np.arange(len(grid)), values.argmax(axis=1)], (high - low) / 16
+        centre = grid[np.arange(len(grid)), values.argmax(axis=1)]
+        step = (high - low) / _STEPS
         low, high = centre - step, centre + step
-        places, heights = (
-            np.where(values.max(axis=1) > heights, centre, places),
-            np.maximum(values.max(axis=1), heights),
-        )
+        highest = values.max(axis=1)
+        places = np.where(highest > heights, centre, places)
+        heights = np.maximum(highest, heights)
     order = np.argsort(-heights, kind="stable")
     return heights[order], radius * np.exp(1j * places[order])
 
@@ -42,7 +45,8 @@ def _starting_angles(radius: float, magnet: Magnet) -> Array:
     count = 360 + 16 * max(conductor.harmonic for conductor in magnet.conductors)
     sharp = np.array([z for c in magnet.conductors for z in c.corners() or [c.bounds[0]]], complex)
     width = np.abs(np.abs(sharp) / radius - 1)
-    sharp, width = sharp[width < 0.1], np.maximum(width[width < 0.1], 1e-6)
+    is_near = width < 0.1
+    sharp, width = sharp[is_near], np.maximum(width[is_near], 1e-6)
     steps = np.sinh(np.linspace(-3, 3, 19))
     angles = np.append(np.arange(count) * TURN / count, np.angle(sharp)[:, None] + width[:, None] * steps)
     return np.unique(np.round(angles % TURN, 12))

@@ -73,7 +73,9 @@ class PlanarField:
                 f"centre = ({point.real:g}, {point.imag:g}) m lies on an edge, a line or saturating iron, where the "
                 "field has no multipoles.\nMove the centre."
             )
-        return taylor_coefficients(lambda offset: self._in_medium(index, point + offset, True), reach, r_ref, n_max)
+        return taylor_coefficients(
+            lambda offset: self._in_medium(index, point + offset, field=True), reach, r_ref, n_max
+        )
 
     def _central_multipoles(self, r_ref: float, n_max: int) -> Array:
         total, core = np.zeros(n_max, complex), self._magnet.strata[0]
@@ -81,7 +83,8 @@ class PlanarField:
         if 0 in self._sources:
             total += self._mu[0] * self._sources[0].coefficients(n_max, r_ref, -1)
         if core.end < math.inf:
-            total += self._response(n_max, first_images=True)[0][0] * (r_ref / core.end) ** n
+            u, _ = self._response(n_max, first_images=True)
+            total += u[0] * (r_ref / core.end) ** n
         return -n * total / r_ref
 
     def peak_field(self) -> float:
@@ -101,7 +104,7 @@ class PlanarField:
         index, ratio = self._magnet.yokes[0], walls[0].end / walls[0].start
 
         def flux(z: Array) -> Array:
-            return np.abs(self._in_medium(index, z, False) - self._in_medium(index, ratio * z, False))
+            return np.abs(self._in_medium(index, z, field=False) - self._in_medium(index, ratio * z, field=False))
 
         return largest_on_circle(flux, walls[0].start, self._magnet)[0]
 
@@ -110,7 +113,7 @@ class PlanarField:
         return self._largest(radius, int(self._magnet.medium_at(np.array(radius))))
 
     def _largest(self, radius: float, index: int) -> float:
-        return largest_on_circle(lambda z: np.abs(self._in_medium(index, z, True)), radius, self._magnet)[0]
+        return largest_on_circle(lambda z: np.abs(self._in_medium(index, z, field=True)), radius, self._magnet)[0]
 
     def _evaluate(self, z: Array, field: bool) -> Array:
         result = np.full(z.shape, np.nan, complex if field else float)
@@ -121,7 +124,8 @@ class PlanarField:
         return result
 
     def _in_medium(self, index: int, z: Array, field: bool) -> Array:
-        medium, (u, v) = self._magnet.strata[index], self._remainder
+        medium = self._magnet.strata[index]
+        u, v = self._remainder
         total = np.zeros(z.shape, complex if field else float)
         if not field:
             total += self._levels[index]

@@ -12,7 +12,10 @@ from crosscheck._arrays import Array, chunks, gauss, panels
 from crosscheck._units import MU0
 from crosscheck.case import Ring, distance
 
-_MOST_PANELS = 22
+_GRADING, _MOST_PANELS = 0.3, 22
+"""Towards azimuth 0, each panel is this share of the one before."""
+_SLENDER = 8
+"""A section whose sides differ by more than this factor is halved."""
 _LOOPS_ERROR = 1e-13
 _TIERS = np.array([2.5, 8.0])
 """Distances, in sizes of the section, beyond which fewer loops will do."""
@@ -51,13 +54,21 @@ def block(low: complex, high: complex, points: Array) -> Array:
     if far.all():
         return result
     # The closed form loses digits on a slender section, so that is halved until the near part is compact.
-    half = size.real / 2 if size.real > 8 * size.imag else 1j * size.imag / 2 if size.imag > 8 * size.real else 0
     near = points[~far]
-    if half:
+    if half := _half_if_slender(size):
         result[:, ~far] = block(low, high - half, near) + block(low + half, high, near)
     else:
         result[:, ~far] = _closed_form(low, high, near)
     return result
+
+
+def _half_if_slender(size: complex) -> complex:
+    """Half of the long side, or 0 for a compact section."""
+    if size.real > _SLENDER * size.imag:
+        return size.real / 2
+    if size.imag > _SLENDER * size.real:
+        return 1j * size.imag / 2
+    return 0
 
 
 def _nodes_for(length: float, apart: float) -> int:
@@ -84,10 +95,10 @@ def _closed_form(low: complex, high: complex, points: Array) -> Array:
     """
     to_edge = np.min([distance(side, points) for side in Ring.between("", 0, low, high).outline()], axis=0)
     nearness = np.maximum(to_edge / np.maximum(points.real, high.real), 1e-30) / math.pi
-    depths = np.clip(2 * np.ceil(np.log(nearness) / math.log(0.3) / 2), 2, _MOST_PANELS)
+    depths = np.clip(2 * np.ceil(np.log(nearness) / math.log(_GRADING) / 2), 2, _MOST_PANELS)
     result = np.empty((3, len(points)))
     for depth in np.unique(depths):
-        rule = panels(math.pi * np.concatenate([[0], 0.3 ** np.arange(depth, 0, -1), [0.6, 1]]), 11)
+        rule = panels(math.pi * np.concatenate([[0], _GRADING ** np.arange(depth, 0, -1), [0.6, 1]]), 11)
         result[:, depths == depth] = _over_azimuth(low, high, points[depths == depth], *rule)
     return result
 
@@ -100,7 +111,11 @@ def _over_azimuth(low: complex, high: complex, points: Array, azimuth: Array, we
     signs, tiny = np.array([1.0, -1, -1, 1]), 1e-100 * high.real
     for part in chunks(len(points), 4 * len(cos), budget=1 << 16):
         r, z = points[part, None].real, points[part, None].imag
-        u, p, w, foot = radii - r + r * versine, r * sin + tiny, heights - z, r * cos
+        # From the point to a corner, in that azimuth's frame: u outwards, p sideways and w along the axis.
+        u = radii - r + r * versine
+        p = r * sin + tiny
+        w = heights - z
+        foot = r * cos
         rho = np.sqrt(u**2 + p**2)
         apart = np.sqrt(rho**2 + w**2)
         along, across = np.arcsinh(w / rho), np.arcsinh(u / np.sqrt(p**2 + w**2))

@@ -7,11 +7,15 @@ import numpy as np
 from crosscheck._arrays import Array, chunks
 
 _BLOCK = 24
+_DECAY = 39
+"""e^−39 is 1e-17, which is below round-off."""
 
 
 def terms_needed(ratio: float) -> int:
     """How many terms take a geometric series of this ratio to round-off."""
-    return 1 if ratio <= 0 else math.ceil(39 / -math.log(min(ratio, 1 - 1e-12))) + 1
+    if ratio <= 0:
+        return 1
+    return math.ceil(_DECAY / -math.log(min(ratio, 1 - 1e-12))) + 1
 
 
 def powers(base: Array, count: int) -> Array:
@@ -27,7 +31,7 @@ def polynomial(coefficients: Array, w: Array) -> Array:
         return result
     for part in chunks(len(w), _BLOCK + len(coefficients) // _BLOCK, budget=1 << 17):
         count = min(used[-1] + 1, used[0] + _BLOCK + terms_needed(float(np.abs(w[part]).max())))
-        blocks = np.zeros((-(-count // _BLOCK), _BLOCK), complex)
+        blocks = np.zeros((math.ceil(count / _BLOCK), _BLOCK), complex)
         blocks.flat[:count] = coefficients[:count]
         table = powers(w[part], _BLOCK)
         sums = blocks[:, :1] + blocks[:, 1:] @ table[:, :-1].T

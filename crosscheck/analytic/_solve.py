@@ -52,5 +52,6 @@ def line_array(x: ArrayLike, y: ArrayLike, current: ArrayLike, layers: Layers = 
     positions, currents = (part.ravel() for part in np.broadcast_arrays(np.asarray(x) + 1j * np.asarray(y), current))
     if not (positions.size and np.isfinite(positions).all() and np.isfinite(currents).all()):
         raise InputError("line_array needs at least one line, with finite x, y and current.")
-    lines = tuple(Line("line", *pair) for pair in zip(currents.astype(float).tolist(), positions.tolist(), strict=True))
+    pairs = zip(currents.astype(float).tolist(), positions.tolist(), strict=True)
+    lines = tuple(Line("line", amperes, position) for amperes, position in pairs)
     return PlanarField(Magnet(lines, strata_from(layers)))
