@@ -29,8 +29,9 @@ def image_sum(c: ArrayLike, z: ArrayLike, mu_r: float = math.inf, terms: int | N
     total = _over_images(lambda c, s: np.arcsinh(c / np.abs(s)) - c / np.hypot(s, c), c, z, mu_r, terms)
     if terms is None:
         count = _enough_images(c)
+        weight = max(image_factor(1, mu_r), 0.0) ** (1.5 * count)  # images of alternating sign leave no tail
         for start in (count + 0.5 - np.asarray(z), count + 0.5 + np.asarray(z)):
-            total += image_factor(1, mu_r) ** (1.5 * count) * (c - start * np.arcsinh(c / start))
+            total += weight * (c - start * np.arcsinh(c / start))
     return total
 
 

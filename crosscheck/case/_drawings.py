@@ -9,6 +9,7 @@ from crosscheck._errors import InputError
 from crosscheck._limits import MAX_IRON_SIDES
 from crosscheck._units import METRES
 from crosscheck.case._arrangement import beside
+from crosscheck.case._curves import reach_of
 from crosscheck.case._iron_table import Iron, Loop
 from crosscheck.case._named_files import named_file
 from crosscheck.case._outline import Outline
@@ -49,8 +50,7 @@ def _nested(loops: list[Loop]) -> tuple[list[Loop], list[Loop]]:
     outlines: list[Loop] = []
     holes: list[Loop] = []
     for index, (shape, loop) in enumerate(shapes):
-        length = max(curve.radial_range()[1] for curve in shape.curves)
-        left, right = beside(list(shape.curves), length)
+        left, right = beside(list(shape.curves), reach_of(shape.curves))
         within = np.where(shape.senses > 0, left, right)
         depth = sum(bool(larger.winding(within).all()) for larger, _ in shapes[:index])
         (holes if depth % 2 else outlines).append(loop)

@@ -295,7 +295,7 @@ def _require_2d(
     if axisymmetric and "By" not in si:
         across -= {"Bz"}
     largest = {role: np.nan_to_num(np.abs(si[role]), posinf=0).max() for role in si if role[0] == "B"}
-    for role in across:
+    for role in sorted(across):
         if largest[role] > _OUT_OF_PLANE * max(largest.values()):
             raise is_3d(name, f'"{columns[role].heading.text}" points out of the plane, and is not 0')
     return across

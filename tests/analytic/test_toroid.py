@@ -81,3 +81,9 @@ def test_the_documented_range_of_the_perturbation_result():
         assert (0 if not holds[0] else r[holds.argmin() - 1]) == pytest.approx(
             float(reach.replace("none", "0")), abs=0.01
         )
+
+
+def test_images_of_alternating_sign_sum_to_their_plain_series():
+    c, z, n = 1.0005, 0.5, np.arange(-60, 61)
+    series = (-1 / 3) ** np.abs(n) @ (np.arcsinh(c / np.abs(z - n)) - c / np.hypot(z - n, c))
+    assert image_sum(c, z, mu_r=0.5) == pytest.approx(series, rel=1e-12)
