@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from crosscheck._arrays import Array
-from crosscheck.case import Arc, Magnet, Piece, Problem, Rooms, Stratum, beside, sector_path
+from crosscheck._units import MU0
+from crosscheck.case import TURN, Arc, Magnet, Piece, Problem, Rooms, Stratum, beside, sector_path
 from crosscheck.diagnosis._evidence import Evidence, PointEvidence
 from crosscheck.diagnosis._fitting import Fit
 from crosscheck.diagnosis._guess import Guess, Mistake, Statement, definite, rounded
@@ -44,12 +45,12 @@ def _reach(magnet: Magnet) -> float:
     return max(magnet.size, magnet.iron_reach, *(abs(z) for ring in magnet.conductors for z in ring.corners()))
 
 
-def boundary_mistakes(problem: Problem, evidence: Evidence, typical_field: float) -> Iterator[Mistake]:
+def boundary_mistakes(problem: Problem, evidence: Evidence) -> Iterator[Mistake]:
     magnet = problem.magnet
     if magnet.axisymmetric and not magnet.pieces:
-        yield _returned_flux(magnet, typical_field, modes=1)
+        yield _returned_flux(magnet, modes=1)
         if magnet.gap == math.inf:
-            yield _returned_flux(magnet, typical_field, modes=3)
+            yield _returned_flux(magnet, modes=3)
         return
     reach = _reach(magnet)
     if isinstance(evidence, PointEvidence):
@@ -154,7 +155,8 @@ class _Returned:
         return self.potential_and_field(r, z)[1:]
 
 
-def _returned_flux(magnet: Magnet, typical_field: float, modes: int) -> Mistake:
+def _returned_flux(magnet: Magnet, modes: int) -> Mistake:
+    typical_field = MU0 * magnet.gross_current / (TURN * magnet.size)
     centre = float(np.mean([ring.bounds[0].imag for ring in magnet.conductors]))
 
     def apply(guess: Guess, x: Array) -> Guess:

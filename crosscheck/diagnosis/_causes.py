@@ -6,15 +6,14 @@ from typing import Any
 import numpy as np
 
 from crosscheck._errors import CrosscheckError
-from crosscheck._units import MU0
-from crosscheck.case import TURN, Disc, Problem
+from crosscheck.case import Disc, Problem
 from crosscheck.diagnosis._boundary import boundary_mistakes, may_be_coarse_air
 from crosscheck.diagnosis._case_keys import key_mistakes
 from crosscheck.diagnosis._conclusion import BEYOND_A_MESH, Findings, conclusion, or_the_mesh, with_facets
 from crosscheck.diagnosis._effort import needs_fem
 from crosscheck.diagnosis._evidence import Evidence
-from crosscheck.diagnosis._facets import facet_fit
-from crosscheck.diagnosis._fitting import Fit, Fitter, split
+from crosscheck.diagnosis._facets import RADII, facet_fit
+from crosscheck.diagnosis._fitting import Fit, Fitter
 from crosscheck.diagnosis._guess import Forward, Mistake, Statement
 from crosscheck.diagnosis._iron_mesh import has_rows_in_iron, may_be_the_mesh, shows_saturation
 from crosscheck.diagnosis._judge import Judge
@@ -38,7 +37,7 @@ _BEYOND_FACETS = 300.0
 _AREA_OVER_NOISE, _HEXAGON = 30.0, 0.18
 """The second is what a hexagon lacks of its circle's area."""
 
-_CHORDS_OVER_NOISE, _RADII = 15.0, ("radius", "r_inner", "r_outer")
+_CHORDS_OVER_NOISE = 15.0
 
 _GAIN_IN_AIR, _SURE_IN_AIR = 50.0, 300.0
 """Around saturating iron: a cause with the first gain is not the mesh, and with the second nothing untried."""
@@ -113,8 +112,7 @@ def _on_solved_iron(found: list[Fit], search: Search, judge: Judge, forward: For
     is_of_the_whole = all(diagnosis.cause not in _OF_ONE_KEY for diagnosis in findings.diagnoses[:1])
     if is_of_the_whole and judge.effect(best) > _GROSS:
         return findings
-    found_so_far = " and ".join(said.finding for said in best.statements())
-    return Findings(doubt=findings.doubt or f"This fits, but not every other cause could be tried: {found_so_far}.")
+    return Findings(doubt=findings.doubt or f"This fits, but not every other cause could be tried: {best.finding()}.")
 
 
 def _mistakes(problem: Problem, fitter: Fitter) -> list[Mistake]:
@@ -126,7 +124,7 @@ def _mistakes(problem: Problem, fitter: Fitter) -> list[Mistake]:
         mistakes += [*curve_mistakes(magnet, is_dear=needs_fem(magnet)), every_current()]
     if needs_fem(magnet):  # the work would not last for more
         return mistakes
-    mistakes += boundary_mistakes(problem, evidence, MU0 * magnet.gross_current / (TURN * magnet.size))
+    mistakes += boundary_mistakes(problem, evidence)
     if fitter.case.left.max() > BEYOND_A_MESH:
         mistakes += mirror_mistakes(problem, evidence)
     if magnet.axisymmetric:
@@ -153,7 +151,7 @@ def _may_be_chords(problem: Problem, fit: Fit, judge: Judge) -> bool:
     """Chords lie inside their arcs, so to a mesh of them a radius is smaller by about the mesh's own error."""
 
     def is_shrunk(said: Statement) -> bool:
-        if said.value is None or not said.key or not said.key.endswith(_RADII) or problem.magnet.axisymmetric:
+        if said.value is None or not said.key or not said.key.endswith(RADII) or problem.magnet.axisymmetric:
             return False
         return bool(said.value < value_of(problem.file, said.key))
 
@@ -166,8 +164,7 @@ def _worth_naming(search: Search, fitter: Fitter, judge: Judge) -> list[Fit]:
     best = min(singles, key=lambda fit: fit.score)
 
     def parts_that_matter(pair: Fit) -> list[Fit]:
-        parts = zip(pair.mistakes, split(pair.mistakes, pair.numbers), strict=True)
-        alone = [fitter.at((mistake,), numbers) for mistake, numbers in parts]
+        alone = [fitter.at((mistake,), numbers) for mistake, numbers in pair.parts()]
         return [
             part
             for part, other in zip(alone, alone[::-1], strict=True)

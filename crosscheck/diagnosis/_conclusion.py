@@ -120,7 +120,7 @@ def _doubt(fits: list[Fit], telling: Telling) -> str:
 
 
 def _findings(fits: list[Fit]) -> list[str]:
-    return list(dict.fromkeys(" and ".join(said.finding for said in fit.statements()) for fit in fits))
+    return list(dict.fromkeys(fit.finding() for fit in fits))
 
 
 def _cannot_tell(findings: list[str], shown: int) -> str:

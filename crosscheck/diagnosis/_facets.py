@@ -1,6 +1,7 @@
 """Arcs that a mesh has cut into straight edges."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -13,6 +14,8 @@ from crosscheck.diagnosis._guess import Guess, Mistake, Statement, definite
 from crosscheck.diagnosis._piece_mistakes import shrunk_arcs
 
 _CAUSE, _QUESTION = "faceted-geometry", "does the mesh have straight edges on the arcs"
+RADII = ("radius", "r_inner", "r_outer")
+
 _SHRINK, _MOST_SHRINK = 1e-3, 0.05
 """Of a circle's radius. The second is for chords of 45°."""
 
@@ -33,7 +36,7 @@ def facet_fit(problem: Problem, fitter: Fitter) -> Fit | None:
         return None
     if not fitter.forward.can_solve:
         return None
-    shrunk = [_instead(Guess(), smaller) for smaller in _circles(magnet, round_ones)]
+    shrunk = [_instead(smaller) for smaller in _circles(magnet, round_ones)]
     fits = [_shrunk_circles(fitter, shrunk + shrunk_arcs(problem, _SHRINK))]
     if any(not conductor.harmonic for conductor in round_ones) and len(magnet.conductors) <= _MOST_CONDUCTORS:
         fits += [fitter.at((mistake,), np.zeros(0)) for count in _CHORDS for mistake in _even_chords(count)]
@@ -81,15 +84,14 @@ def _shrunk_circles(fitter: Fitter, guesses: list[Guess]) -> Fit | None:
     return fit
 
 
-def _instead(guess: Guess, magnet: Magnet) -> Guess:
-    return guess.rebuilt(lambda _: magnet)
+def _instead(magnet: Magnet) -> Guess:
+    return Guess().rebuilt(lambda _: magnet)
 
 
-def _circles(magnet: Magnet, round_ones: list) -> list[Magnet]:
+def _circles(magnet: Magnet, round_ones: Sequence[Conductor]) -> list[Magnet]:
     """The magnet with each circle in turn a little smaller."""
     magnets = []
-    keys = ("radius", "r_inner", "r_outer")
-    for label, key in dict.fromkeys((c.label, key) for c in round_ones for key in keys if getattr(c, key, 0)):
+    for label, key in dict.fromkeys((c.label, key) for c in round_ones for key in RADII if getattr(c, key, 0)):
         conductors = tuple(_shrunk(c, key) if c.label == label else c for c in magnet.conductors)
         # A circle that a coil shares with a layer shrinks with that layer.
         if not any(

@@ -10,7 +10,7 @@ import numpy as np
 from crosscheck._arrays import Array
 from crosscheck.diagnosis._guess import Forward, Guess, Mistake, Statement
 from crosscheck.diagnosis._known_slopes import KnownSlopes
-from crosscheck.diagnosis._noise import Levels, Noise
+from crosscheck.diagnosis._noise import Noise
 
 _STEP, _WIDE = 1e-6, 5e3
 """A step this many times as wide opens a gap between two layers that is not too thin to solve."""
@@ -47,7 +47,7 @@ class Fit:
 
     @cached_property
     def guess(self) -> Guess:
-        return guess_of(self.mistakes, self.numbers)
+        return _guess_of(self.mistakes, self.numbers)
 
     @cached_property
     def left(self) -> Array:
@@ -55,13 +55,20 @@ class Fit:
         return np.maximum(self.noise.rms(self.residuals), self.noise.floor)
 
     @cached_property
-    def levels(self) -> Levels:
-        return self.noise.levels(self.residuals)
+    def smoothness(self) -> Array:
+        return self.noise.smoothness(self.residuals)
 
     @cached_property
     def score(self) -> float:
         """A mean of `left` in which each group counts by its ratios, since each has a noise of its own."""
         return float(np.exp(np.average(np.log(self.left), weights=np.sqrt(self.noise.counts))))
+
+    def parts(self) -> list[tuple[Mistake, Array]]:
+        """Each mistake with its own numbers."""
+        return list(zip(self.mistakes, _split(self.mistakes, self.numbers), strict=True))
+
+    def finding(self) -> str:
+        return " and ".join(said.finding for said in self.statements())
 
     def statements(self) -> list[Statement]:
         doubts = np.zeros(self.size)
@@ -69,17 +76,17 @@ class Fit:
             # The noise need not average out, so each number may be off by what would move a typical value that far.
             weighted = self.slopes / self.left[self.noise.index, None]
             doubts = np.sqrt(len(weighted) * np.abs(np.diag(np.linalg.pinv(weighted.T @ weighted))))
-        parts = zip(self.mistakes, split(self.mistakes, self.numbers), split(self.mistakes, doubts), strict=True)
-        return [mistake.describe(numbers, float(doubt.max(initial=0))) for mistake, numbers, doubt in parts]
+        parts = zip(self.parts(), _split(self.mistakes, doubts), strict=True)
+        return [mistake.describe(numbers, float(doubt.max(initial=0))) for (mistake, numbers), doubt in parts]
 
 
-def split(mistakes: tuple[Mistake, ...], numbers: Array) -> list[Array]:
+def _split(mistakes: tuple[Mistake, ...], numbers: Array) -> list[Array]:
     return np.split(numbers, np.cumsum([mistake.size for mistake in mistakes], dtype=int))[:-1]
 
 
-def guess_of(mistakes: tuple[Mistake, ...], numbers: Array) -> Guess:
+def _guess_of(mistakes: tuple[Mistake, ...], numbers: Array) -> Guess:
     guess = Guess()
-    for mistake, own in zip(mistakes, split(mistakes, numbers), strict=True):
+    for mistake, own in zip(mistakes, _split(mistakes, numbers), strict=True):
         guess = mistake.apply(guess, own)
     return guess
 
@@ -95,7 +102,7 @@ class Fitter:
         self._known = KnownSlopes(forward.problem)
 
     def at(self, mistakes: tuple[Mistake, ...], numbers: Array, slopes: Array | None = None) -> Fit:
-        return Fit(mistakes, numbers, self.forward.residuals(guess_of(mistakes, numbers)), self.noise, slopes)
+        return Fit(mistakes, numbers, self.forward.residuals(_guess_of(mistakes, numbers)), self.noise, slopes)
 
     def slopes(self, fit: Fit) -> Array | None:
         columns = []
@@ -111,7 +118,7 @@ class Fitter:
         return np.column_stack(columns)
 
     def _effect(self, fit: Fit, step: Array) -> Array:
-        guess = guess_of(fit.mistakes, fit.numbers + step)
+        guess = _guess_of(fit.mistakes, fit.numbers + step)
         if not self.forward.is_rough:
             return self.forward.residuals(guess) - fit.residuals
         is_at_case = fit.residuals is self.case.residuals

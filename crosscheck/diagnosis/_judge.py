@@ -65,7 +65,7 @@ class Judge:
     def suggests(self, fit: Fit) -> bool:
         """For a rough model of the mesh itself, which cannot be expected to reach the noise."""
         is_harmless = (fit.left < 1.5 * np.maximum(self._case.left, self.tolerance)).all()
-        is_near_noise = not (fit.levels.smoothness > _NEARLY_ROUGH).any()
+        is_near_noise = not (fit.smoothness > _NEARLY_ROUGH).any()
         return bool(
             self.gain(fit) >= _SUGGESTIVE_GAIN and is_harmless and is_near_noise and self.has_enough_values(fit)
         )
@@ -76,7 +76,7 @@ class Judge:
 
     def is_sure(self, fit: Fit) -> bool:
         """It cuts the deviation by far, and leaves nothing smooth that another mistake could explain."""
-        smoothness = fit.levels.smoothness[np.isfinite(fit.levels.smoothness) & ~self._may_be_spread(fit)]
+        smoothness = fit.smoothness[np.isfinite(fit.smoothness) & ~self._may_be_spread(fit)]
         return self.gain(fit) >= _SURE_GAIN and bool(smoothness.size and smoothness.max() <= 2 * _ROUGH)
 
     def effect(self, fit: Fit) -> float:
@@ -90,7 +90,7 @@ class Judge:
         return bool(np.count_nonzero(steps) > _VALUES_FOR_EACH_NUMBER * fit.size)
 
     def _is_at_noise(self, fit: Fit, gain: float) -> Array:
-        smoothness, cuts = fit.levels.smoothness, self._case.left / fit.left
+        smoothness, cuts = fit.smoothness, self._case.left / fit.left
         at_digits = fit.left <= 1.5 * self._noise.floor
         is_small = (cuts >= _LEAST_GAIN) | (fit.left <= self.tolerance)
         may_be_smooth = is_small & (fit.left <= _WORST_SMOOTH) & (gain >= _CLEAR_GAIN)
@@ -105,7 +105,7 @@ class Judge:
 
     def _may_be_spread(self, fit: Fit) -> Array:
         """The smooth groups that are cut by far, to no more than the error at corners could have spread to them."""
-        smoothness = fit.levels.smoothness
+        smoothness = fit.smoothness
         is_rough = smoothness <= _ROUGH
         at_corners = fit.left[is_rough].max() if is_rough.any() else math.inf
         is_cut = self._case.left >= _CLEAR_GAIN * fit.left
@@ -114,7 +114,7 @@ class Judge:
     def beats(self, one: Fit, other: Fit) -> bool:
         """Clearly better in some group, and better on the whole. A smaller lead will do where the noise is rough."""
         counts = self._noise.counts
-        is_rough = one.levels.smoothness < 1.5
+        is_rough = one.smoothness < 1.5
         needed = np.where(is_rough, np.minimum(np.sqrt(1 + 100 / counts), _CLEARLY_BETTER), _CLEARLY_BETTER)
         needed = np.where(counts > 2 * one.size, needed, _CLEARLY_BETTER**2)
         ratios = other.left / one.left

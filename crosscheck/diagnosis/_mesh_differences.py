@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import cmath
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -17,6 +16,7 @@ from crosscheck.diagnosis._mesh_match import Match, Source, with_changes
 from crosscheck.diagnosis._mesh_pieces import is_mirrored_in
 from crosscheck.diagnosis._mesh_rim import Rim
 from crosscheck.diagnosis._mesh_triangles import Inconclusive
+from crosscheck.diagnosis._mirrors import mirror_name
 from crosscheck.meshing import Mirror
 from crosscheck.results import Diagnosis
 
@@ -89,14 +89,10 @@ class Differences:
             yield Difference(Diagnosis("symmetry", text), self._magnet, after)
 
     def _mirror_phrase(self, mirror: Mirror, expected: int) -> str:
-        angle = round(math.degrees(cmath.phase(mirror.direction)), 6) % 180
-        line = {0.0: "the x axis", 90.0: "the y axis"}.get(angle, f"the line at {angle:g}°")
-        if self._magnet.axisymmetric:
-            line = f"the plane z = {self._problem.length(mirror.point.imag)}"
-        needed = (
-            f"where the case needs {_CONDITIONS[expected]}" if expected else "about which the case is not symmetric"
-        )
-        return f"{_CONDITIONS[mirror.parity]} on {line}, {needed}"
+        has = f"{_CONDITIONS[mirror.parity]} on {mirror_name(self._problem, mirror, decimals=6)}"
+        if not expected:
+            return f"{has}, about which the case is not symmetric"
+        return f"{has}, where the case needs {_CONDITIONS[expected]}"
 
     def _of_geometry(self) -> Iterator[Difference]:
         changes = self._match.changes

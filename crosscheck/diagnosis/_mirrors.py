@@ -13,7 +13,7 @@ from crosscheck._arrays import Array
 from crosscheck.case import TURN, Conductor, Disc, Line, Magnet, Polygon, Problem, Ring, Sector, Winding
 from crosscheck.diagnosis._evidence import Evidence, PointEvidence
 from crosscheck.diagnosis._guess import Guess, Mistake, Statement, definite
-from crosscheck.meshing import Symmetry, symmetries
+from crosscheck.meshing import Mirror, Symmetry, symmetries
 
 _MOST_MODELS, _MOST_CONDUCTORS = 4, 400
 
@@ -53,14 +53,19 @@ def _sign_of_the_modelled_part(right: Symmetry, wrong: Symmetry, points: Array) 
     return -1 if signs.mean() < -0.5 else 1
 
 
+def mirror_name(problem: Problem, mirror: Mirror, decimals: int) -> str:
+    """`decimals` are those of its angle in degrees."""
+    if problem.magnet.axisymmetric:
+        return f"the plane z = {problem.length(mirror.point.imag)}"
+    degrees = round(math.degrees(cmath.phase(mirror.direction)), decimals) % 180
+    return {0.0: "the x axis", 90.0: "the y axis"}.get(degrees, f"the line at {degrees:g}°")
+
+
 def _statement(problem: Problem, right: Symmetry, wrong: Symmetry) -> Statement:
     phrases = []
     for should, has in zip(right.mirrors, wrong.mirrors, strict=True):
-        degrees = round(math.degrees(cmath.phase(has.direction)), 3) % 180
-        line = {0.0: "the x axis", 90.0: "the y axis"}.get(degrees, f"the line at {degrees:g}°")
-        if problem.magnet.axisymmetric:
-            line = f"the plane z = {problem.length(has.point.imag)}"
         if has.parity != should.parity:
+            line = mirror_name(problem, has, decimals=3)
             phrases.append(f"{_CONDITIONS[has.parity]} on {line}, where the case needs {_CONDITIONS[should.parity]}")
     return Statement(f"your model has {'; and '.join(phrases)}", "which condition does each mirror have")
 

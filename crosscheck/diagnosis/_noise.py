@@ -5,7 +5,6 @@ of values is the part of its residuals that the neighbouring values do not predi
 """
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -20,15 +19,6 @@ _REACHES, _NUGGETS = (2.0, 5.0), (1e-11, 1e-5, 1e-2)
 
 _FLOOR, _ROUGH_FLOOR = 1e-9, 3e-7
 """How well the fit itself can do: with closed forms, and with quick solves."""
-
-
-@dataclass(frozen=True)
-class Levels:
-    """By group. `rough` is NaN where it cannot be measured. `smoothness` is the size of the whole over its noise."""
-
-    rms: Array
-    rough: Array
-    smoothness: Array
 
 
 class Noise:
@@ -50,20 +40,22 @@ class Noise:
                 ]
 
     def rms(self, residuals: Array) -> Array:
+        """By group. What is no number counts as huge, so that an impossible guess loses to any other."""
         squares = np.nan_to_num(np.square(residuals), nan=1e200, posinf=1e200)
         return np.sqrt(np.bincount(self.index, np.minimum(squares, 1e200)) / self.counts)
 
-    def levels(self, residuals: Array) -> Levels:
-        rough, smoothness = np.full((2, len(self.counts)), math.nan)
+    def smoothness(self, residuals: Array) -> Array:
+        """By group, the size of the residuals over their noise. NaN where that cannot be measured."""
+        smoothness = np.full(len(self.counts), math.nan)
         for group, columns in enumerate(self._smoothers):
             if columns:
                 whole = np.concatenate([residuals[rows] for rows, _ in columns])
                 left = np.concatenate([operators @ residuals[rows] for rows, operators in columns], axis=1)
-                rough[group] = max(min(_rms(left).min(), _rms(whole)), 1e-300)
+                rough = max(min(_rms(left).min(), _rms(whole)), 1e-300)
                 # A jump or a few wild values look like noise in the mean square, and not in the median.
                 typical = np.median(np.abs(whole)) / max(np.median(np.abs(left), axis=1).min(), 1e-300)
-                smoothness[group] = max(_rms(whole) / rough[group], typical / 2)
-        return Levels(self.rms(residuals), rough, smoothness)
+                smoothness[group] = max(_rms(whole) / rough, typical / 2)
+        return smoothness
 
 
 def _leave_one_out(points: Array) -> Array:

@@ -15,7 +15,7 @@ from crosscheck.case import Circle, Problem, Segment, distance
 from crosscheck.diagnosis._keys import value_of
 from crosscheck.meshing import symmetries
 
-MOST_CORNERS = 100
+_MOST_CORNERS = 100
 """Iron with more, as it is written, has too many moves to try."""
 
 _SAME_PLACE = 2e-5
@@ -107,7 +107,7 @@ def piece_moves(problem: Problem) -> list[PieceMove]:
 
 def is_tractable(problem: Problem) -> bool:
     loops = [loop for table in problem.file.iron for loop in table.loops().values()]
-    return sum(1 if isinstance(loop, Circle) else len(loop) for loop in loops) <= MOST_CORNERS
+    return sum(1 if isinstance(loop, Circle) else len(loop) for loop in loops) <= _MOST_CORNERS
 
 
 def spare_holes(problem: Problem) -> Iterator[list[tuple[str, str]]]:

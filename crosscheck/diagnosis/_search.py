@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from crosscheck.diagnosis._fitting import Fit, Fitter, split
+from crosscheck.diagnosis._fitting import Fit, Fitter
 from crosscheck.diagnosis._guess import Mistake
 from crosscheck.diagnosis._judge import Judge
 from crosscheck.diagnosis._whole_model import GAIN, LENGTH
@@ -127,8 +127,7 @@ class Search:
             self.fits.append(fitter.refined(fitter.at(hope.mistakes, hope.numbers)))
         # One of the two may be enough, now that its value is known.
         for pair in [fit for fit in self.explaining() if len(fit.mistakes) > 1][:1]:
-            parts = zip(pair.mistakes, split(pair.mistakes, pair.numbers), strict=True)
-            self.fits += [fitter.refined(fitter.at((mistake,), numbers)) for mistake, numbers in parts]
+            self.fits += [fitter.refined(fitter.at((mistake,), numbers)) for mistake, numbers in pair.parts()]
 
     def explaining(self) -> list[Fit]:
         return sorted(filter(self._judge.explains, self.fits), key=lambda fit: fit.score)
