@@ -46,7 +46,12 @@ def element_size(mesh: Triangles, graded: GradedPotential) -> float:
     is_inner[graded.nodes] = graded.zones < _INNER_ZONES
     areas = mesh.areas[is_inner[mesh.cells].all(axis=1)]
     areas = areas if areas.size else mesh.areas
-    return math.sqrt(4 / math.sqrt(3) * math.exp(np.average(np.log(areas), weights=areas)))
+    return _side(math.exp(np.average(np.log(areas), weights=areas)))
+
+
+def _side(area: float) -> float:
+    """Of the equilateral triangle with this area."""
+    return math.sqrt(4 / math.sqrt(3) * area)
 
 
 def refinement(potential_usage: float, field_usage: float) -> float:
@@ -74,7 +79,7 @@ def grading(mesh: Triangles, magnet: Magnet, usage: float) -> Grading | None:
             apart = np.abs(mesh.points - corner.point)
             if apart.min() < ON_CURVE * magnet.iron_reach:
                 around = mesh.areas[(mesh.cells == apart.argmin()).any(axis=1)]
-                sizes.append(math.sqrt(4 / math.sqrt(3) * around.mean()))
+                sizes.append(_side(around.mean()))
                 exponents.append(corner.exponent)
     if not sizes:
         return None
@@ -115,7 +120,8 @@ class OuterBoundary:
         if not self._corners.size:
             return None
         reach = self._reach(self._corners)
-        return float(reach.max() if reach.max() < _CLEAR * reach.min() else reach.min()) or None
+        is_round = reach.max() < _CLEAR * reach.min()
+        return float(reach.max() if is_round else reach.min()) or None
 
     @property
     def condition(self) -> str:

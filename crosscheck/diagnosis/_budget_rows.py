@@ -37,15 +37,15 @@ class GradedPotential:
             is_datum=self.is_datum[rows],
         )
 
-    def sample(self, *changes: Array) -> Array:
-        """Rows from all over each zone and the datum, with those where each of these changes is largest."""
+    def sample(self, change: Array) -> Array:
+        """Rows from all over each zone and the datum, with those where this change is largest."""
         generator = np.random.default_rng(0)
         chosen = [generator.permutation(np.flatnonzero(self.is_datum))[:_DRAWN]]
-        sizes = [self.deviations(change) for change in changes]
+        sizes = self.deviations(change)
         for zone in range(len(self.names)):
             rows = np.flatnonzero(self.zones == zone)
             chosen.append(generator.permutation(rows)[:_DRAWN])
-            chosen += [rows[np.argsort(size[rows])[-_WORST:]] for size in sizes]
+            chosen.append(rows[np.argsort(sizes[rows])[-_WORST:]])
         return np.unique(np.concatenate(chosen))
 
     def deviations(self, change: Array) -> Array:

@@ -11,7 +11,7 @@ import numpy as np
 from crosscheck._errors import InputError
 from crosscheck.case import Case, Conductor, Magnet, Problem, problem_of
 from crosscheck.diagnosis._keys import value_of
-from crosscheck.diagnosis._mesh_geometry import Changes, table_of
+from crosscheck.diagnosis._mesh_geometry import Changes
 from crosscheck.diagnosis._mesh_match import Match, Source, with_changes
 from crosscheck.diagnosis._mesh_pieces import is_mirrored_in
 from crosscheck.diagnosis._mesh_rim import Rim
@@ -70,14 +70,14 @@ class Differences:
             return own
         # Which of the two was meant is shown by the number that was typed.
         _, per_ampere = self._current_key(conductor)
-        by_density = table_of(self._problem, conductor.label).current is None
+        by_density = self._problem.tables[conductor.label].current is None
         choices = (source.unfaceted, source.current) if by_density else (source.current, source.unfaceted)
         typed = (value for value in choices if _is_round(value * per_ampere) or (own and _is_round(value / own)))
         return next(typed, choices[0])
 
     def _current_key(self, conductor: Conductor) -> tuple[str, float]:
         """The key that gives its current, and that key's value for each ampere in the first of its copies."""
-        if table_of(self._problem, conductor.label).current is None:
+        if self._problem.tables[conductor.label].current is None:
             return "current_density", self._problem.unit**2 / conductor.area
         return "current", 1.0
 
@@ -115,7 +115,7 @@ class Differences:
 
     def _of_materials(self) -> Iterator[Difference]:
         for label, mu_r in self._match.mu_r.items():
-            own = table_of(self._problem, label).mu_r
+            own = self._problem.tables[label].mu_r
             if not math.isclose(mu_r, own, rel_tol=_SAME):
                 is_missing = math.isclose(mu_r, 1, rel_tol=_ONE_FACTOR)
                 diagnosis = _diagnosis("missing-iron" if is_missing else "permeability", [(f"{label}.mu_r", mu_r, own)])
@@ -142,7 +142,7 @@ class Differences:
             if changed and (factor := _one_factor(carried)) is not None:
                 first = next(iter(carried))
                 key, _ = self._current_key(first)
-                own = getattr(table_of(self._problem, label), key)
+                own = getattr(self._problem.tables[label], key)
                 yield self._with_currents(_diagnosis("current", [(f"{label}.{key}", own * factor, own)]), carried)
                 continue
             for conductor, current in changed.items():
@@ -193,7 +193,7 @@ def _touching(changes: Changes) -> list[Changes]:
 def _changed_keys(problem: Problem, changes: Changes) -> Iterator[tuple[str, float, float]]:
     """Each key with the model's value and the case's, in the order of its table."""
     for label, update in changes.items():
-        table = table_of(problem, label)
+        table = problem.tables[label]
         for key in type(table).model_fields:
             if key in update:
                 new, old = np.array(update[key], float), np.array(getattr(table, key), float)

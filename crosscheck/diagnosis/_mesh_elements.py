@@ -63,16 +63,21 @@ class Elements:
 def elements_of(mesh: Triangles, axisymmetric: bool, is_femm: bool) -> Elements:
     """For rings, the kind whose equations the file's A fits best."""
     if not axisymmetric:
-        stiffness = (mesh.slopes[:, :, None] * mesh.slopes[:, None, :].conj()).real * mesh.areas[:, None, None]
+        stiffness = _slope_products(mesh) * mesh.areas[:, None, None]
         return Elements(mesh, stiffness, np.repeat(mesh.areas[:, None] / 3, 3, axis=1))
     if is_femm:
         return _femm_rings(mesh)
     return min(_ring_kinds(mesh), key=lambda elements: elements.noise)
 
 
+def _slope_products(mesh: Triangles) -> Array:
+    """The dot products of the gradients of each cell's hat functions."""
+    return (mesh.slopes[:, :, None] * mesh.slopes[:, None, :].conj()).real
+
+
 def _ring_kinds(mesh: Triangles) -> Iterator[Elements]:
     radii, areas = mesh.corners.real, mesh.areas[:, None, None]
-    products = (mesh.slopes[:, :, None] * mesh.slopes[:, None, :].conj()).real
+    products = _slope_products(mesh)
     # With A linear, r |B|² = r |∇A|² + 2 A ∂A/∂r + A² / r. Every rule is exact for the first two terms.
     radial = mesh.slopes.real / 3
     exact = products * mesh.centres.real[:, None, None] + radial[:, :, None] + radial[:, None, :]

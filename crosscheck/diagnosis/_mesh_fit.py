@@ -64,8 +64,8 @@ class Fit:
 
     def _firm_neighbours(self, regions: Array, is_firm: Array) -> Array:
         """The first guess. For a cell in a corner of the rim, which no equation reaches, it is also the last."""
-        mesh, owners = self.elements.mesh, np.arange(len(is_firm))
-        first, second = regions[mesh.inner // 3], regions[mesh.twins[mesh.inner] // 3]
+        owners = np.arange(len(is_firm))
+        first, second = (regions[cells] for cells in self.elements.mesh.neighbours)
         for own, other in ((first, second), (second, first)):
             joins = ~is_firm[own] & is_firm[other]
             owners[own[joins]] = other[joins]
@@ -95,9 +95,10 @@ class Fit:
         values = _least_squares(matrix, leaders, anchor, is_empty) / media[anchor]
         reluctivity, density = values.reshape(2, -1)
         is_empty |= np.abs(density) * np.bincount(regions, mesh.areas) < _NO_CURRENT * self.magnet.gross_current
-        for mu_r in np.unique(media) if ties_media else ():
-            leader = (energies * (media == mu_r)).argmax()
-            leaders[(media == mu_r) & (np.abs(reluctivity / reluctivity[leader] - 1) < _ALIKE)] = leader
+        if ties_media:
+            for mu_r in np.unique(media):
+                leader = (energies * (media == mu_r)).argmax()
+                leaders[(media == mu_r) & (np.abs(reluctivity / reluctivity[leader] - 1) < _ALIKE)] = leader
         return _least_squares(matrix, leaders, anchor, is_empty) / media[anchor]
 
     def _media(self, regions: Array) -> Array:

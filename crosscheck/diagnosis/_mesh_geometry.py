@@ -40,12 +40,6 @@ _PIECE_WORK = 3
 """Each curve of a piece counts this many times more, as its copies have to be joined."""
 
 
-def table_of(problem: Problem, label: str) -> Table:
-    kind, _, index = label.partition(".")
-    tables = getattr(problem.file, kind)
-    return tables[int(index)] if index else tables
-
-
 def nearest_copy(point: complex, target: complex, poles: int | None) -> complex:
     """Of the places to which `poles` copies a point, the nearest to `target`."""
     if not poles:
@@ -60,7 +54,7 @@ class Search:
         magnet = problem.magnet
         labels = [medium.label for medium in magnet.media if not medium.is_air]
         labels += [conductor.label for conductor in magnet.conductors if conductor.area]
-        self._tables = {label: table_of(problem, label) for label in labels}
+        self._tables = {label: problem.tables[label] for label in labels}
 
     def solutions(self) -> Iterator[Changes]:
         """Each leaves no side astray. The first is empty if the case does so as it is."""

@@ -14,7 +14,7 @@ from crosscheck._units import MU0
 from crosscheck.case import Magnet
 from crosscheck.diagnosis._mesh_elements import Elements
 from crosscheck.diagnosis._mesh_fit import Fit
-from crosscheck.diagnosis._mesh_model import MeshModel, wires_among
+from crosscheck.diagnosis._mesh_model import MeshModel, on_wires, wires_among
 from crosscheck.diagnosis._mesh_triangles import Inconclusive, Triangles, components
 
 _MOST_NOISE = 1e-6
@@ -40,12 +40,10 @@ def model_as_solved(elements: Elements, magnet: Magnet) -> MeshModel:
     sums = mesh.at_nodes(elements.fluxes)
     share = max(_NOISE_TAIL * elements.noise, _ROUND_OFF)
     slack = share * elements.magnitudes + min(share, _MOST_FLOOR) * np.median(elements.magnitudes)
-    is_held = _is_held(mesh)
+    is_held = mesh.nodes_of(mesh.rim[mesh.has_level_ends(mesh.rim)])
     is_loaded = (np.abs(sums) > slack) & ~is_held
     wires = wires_among(elements, sums, is_loaded, magnet)
-    on_wire = np.zeros(len(sums), bool)
-    for wire in wires:
-        on_wire[wire.nodes] = True
+    on_wire = on_wires(wires, len(sums))
     is_loaded &= ~on_wire
 
     weights = np.maximum(mesh.at_nodes(elements.load), np.finfo(float).tiny)
@@ -71,13 +69,6 @@ def _models(fit: Fit, plateaus: Array) -> Iterator[MeshModel]:
             yield fit.model(fit.snapped(regions, is_firm) if snaps else regions)
 
 
-def _is_held(mesh: Triangles) -> Array:
-    """The nodes of rim edges along which A is constant."""
-    starts, ends = mesh.starts[mesh.rim], mesh.ends[mesh.rim]
-    level = np.abs(mesh.potential[starts] - mesh.potential[ends]) <= _ROUND_OFF * np.ptp(mesh.potential)
-    return np.bincount(np.append(starts[level], ends[level]), minlength=len(mesh.points)) > 0
-
-
 def _on_plateaus(mesh: Triangles, levels: Array, slack: Array, has_equation: Array) -> Array:
     """The nodes of cells whose three corners have one level. Those along a border may agree, but fill no cell."""
     is_flat = np.ptp(levels[mesh.cells], axis=1) <= slack[mesh.cells].min(axis=1)
@@ -88,7 +79,7 @@ def _on_plateaus(mesh: Triangles, levels: Array, slack: Array, has_equation: Arr
 def _plateau_regions(mesh: Triangles, is_uniform: Array) -> Array:
     """Each cell's region; −1 for one that has no uniform node."""
     edges, count = mesh.inner, len(mesh.cells)
-    left, right = edges // 3, mesh.twins[edges] // 3
+    left, right = mesh.neighbours
     uniform_ends = is_uniform[mesh.starts[edges]].astype(int) + is_uniform[mesh.ends[edges]]
     # One node of a border may look uniform by chance, so a region spreads only over edges between two.
     within = uniform_ends == 2
@@ -111,6 +102,6 @@ def _as_in_case(mesh: Triangles, is_left: Array, magnet: Magnet) -> Array:
     for conductor in magnet.conductors:
         if conductor.area:
             densities[rest] += conductor.contains(mesh.centres[rest]) * conductor.current / conductor.area
-    left, right = mesh.inner // 3, mesh.twins[mesh.inner] // 3
+    left, right = mesh.neighbours
     alike = is_left[left] & (media[left] == media[right]) & (densities[left] == densities[right])
     return components(count, left[alike], right[alike])

@@ -57,11 +57,12 @@ def model_as_stated(elements: Elements, stated: StatedModel, magnet: Magnet) -> 
         raise Inconclusive("a material is not linear and isotropic")
     if magnet.axisymmetric and stated.currents.size:
         raise Inconclusive("a ring is drawn as a point")
-    wires = []
     if len(stated.currents) > len(magnet.lines):
         raise Inconclusive("it has more point currents than the case has lines")
-    for place, current in zip(stated.places, stated.currents, strict=True):
-        wires.append(Wire(nodes=np.abs(mesh.points - place).argmin(keepdims=True), loads=np.array([current])))
+    wires = [
+        Wire(nodes=np.abs(mesh.points - place).argmin(keepdims=True), loads=np.array([current]))
+        for place, current in zip(stated.places, stated.currents, strict=True)
+    ]
     return MeshModel(elements=elements, mu_r=stated.mu_r, density=stated.density, wires=wires, is_stated=True)
 
 
@@ -70,11 +71,16 @@ def with_wires(model: MeshModel, magnet: Magnet) -> MeshModel:
     mesh = model.elements.mesh
     loads = mesh.at_nodes(model.elements.load * model.density[:, None])
     wires = wires_among(model.elements, loads, loads != 0, magnet)
-    on_wire = np.zeros(len(loads), bool)
+    density = np.where(on_wires(wires, len(loads))[mesh.cells].all(axis=1), 0, model.density)
+    return replace(model, density=density, wires=[*model.wires, *wires])
+
+
+def on_wires(wires: list[Wire], count: int) -> Array:
+    """Whether each of `count` nodes belongs to one of the wires."""
+    on_wire = np.zeros(count, bool)
     for wire in wires:
         on_wire[wire.nodes] = True
-    density = np.where(on_wire[mesh.cells].all(axis=1), 0, model.density)
-    return replace(model, density=density, wires=[*model.wires, *wires])
+    return on_wire
 
 
 def wires_among(elements: Elements, loads: Array, is_loaded: Array, magnet: Magnet) -> list[Wire]:
@@ -103,6 +109,8 @@ def wires_among(elements: Elements, loads: Array, is_loaded: Array, magnet: Magn
             continue
         # The nodes of an interface form a ring or an arc, which is not filled.
         is_filled = area > _LEAST_FILLED * np.abs(mesh.points[nodes] - centre).max() ** 2
-        if len(nodes) <= 3 or (is_filled and not holes[clusters[nodes[0]]]):
-            wires.append(Wire(nodes=nodes, loads=loads[nodes], area=area if len(nodes) > 3 else 0.0))
+        if len(nodes) <= 3:  # a point current loads the corners of one cell at most
+            wires.append(Wire(nodes=nodes, loads=loads[nodes]))
+        elif is_filled and not holes[clusters[nodes[0]]]:
+            wires.append(Wire(nodes=nodes, loads=loads[nodes], area=area))
     return wires

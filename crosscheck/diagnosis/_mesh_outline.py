@@ -69,7 +69,7 @@ class Sides:
 
 def sides_of(model: MeshModel, rim: Rim, magnet: Magnet) -> Sides:
     mesh = model.elements.mesh
-    left, right = mesh.inner // 3, mesh.twins[mesh.inner] // 3
+    left, right = mesh.neighbours
     jumps = _differ(model.mu_r[left], model.mu_r[right]) | _differ(model.density[left], model.density[right])
     edges = np.append(mesh.inner[jumps], _ideal_walls(model, rim, magnet))
 
@@ -102,7 +102,8 @@ def _ideal_walls(model: MeshModel, rim: Rim, magnet: Magnet) -> Array:
         return rim.natural[:0]
     # A mesher puts nodes on chords too, so those of a round wall differ in depth.
     depths = magnet.depth(mesh.points[np.stack([mesh.starts[rim.natural], mesh.ends[rim.natural]])])
-    is_wall = (depths > deepest * (1 - (ON_CURVE if magnet.axisymmetric else _WALL_SHIFT))).all(axis=0)
+    leeway = ON_CURVE if magnet.axisymmetric else _WALL_SHIFT
+    is_wall = (depths > deepest * (1 - leeway)).all(axis=0)
     is_in_iron = model.mu_r[rim.natural // 3] > max(m.mu_r for m in magnet.media if m.mu_r < math.inf) * 2
     return rim.natural[is_wall & ~is_in_iron]
 

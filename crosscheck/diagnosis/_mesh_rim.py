@@ -17,9 +17,6 @@ from crosscheck.meshing import Mirror, symmetries
 ON_CURVE = 2e-5
 """Users type corners to about five digits. A node this near a curve, over its distance from the origin, lies on it."""
 
-_LEVEL = 1e-11
-"""A is constant along an edge if it changes by less than this share of its range."""
-
 _BALANCED = 1e-3
 """A stretch has the natural condition if its equations are missed by less than this share of their terms."""
 
@@ -115,16 +112,17 @@ def rim_of(model: MeshModel, magnet: Magnet) -> Rim:
     level = rest[conditions.is_level(rest)]
     others = np.setdiff1d(rest, level)
     odd = [edges for _, edges in sides if conditions.is_level(edges).all()]
-    is_held = conditions.nodes_of(np.concatenate([*held, level, *odd]))
+    is_held = mesh.nodes_of(np.concatenate([*held, level, *odd]))
     mirrors = []
     for mirror, edges in sides:
         is_odd = bool(conditions.is_level(edges).all())
-        if not is_odd and not conditions.is_natural(edges, is_held | conditions.nodes_of(others)):
+        if not is_odd and not conditions.is_natural(edges, is_held | mesh.nodes_of(others)):
             raise Inconclusive("a mirror has neither a constant A nor the natural condition")
         mirrors.append(replace(mirror, parity=-1 if is_odd else 1))
     natural = others
     if not conditions.is_natural(others, is_held):
-        natural, is_held = others[:0], is_held | conditions.nodes_of(others)
+        natural = others[:0]
+        is_held = is_held | mesh.nodes_of(others)
     return Rim(
         mirrors=tuple(mirrors),
         expected=tuple(mirror.parity for mirror, _ in sides),
@@ -141,19 +139,15 @@ class _Conditions:
         self._misses = np.abs(model.reactions())
         self._terms = mesh.at_nodes(np.abs(model.elements.fluxes) / model.mu_r[:, None])
 
-    def nodes_of(self, edges: Array) -> Array:
-        mesh = self._mesh
-        return np.bincount(np.append(mesh.starts[edges], mesh.ends[edges]), minlength=len(mesh.points)) > 0
-
     def is_level(self, edges: Array) -> Array:
         """An edge that lies across a line of symmetry may be level by itself, so it needs a level neighbour."""
         mesh = self._mesh
         starts, ends = mesh.starts[edges], mesh.ends[edges]
-        is_level = np.abs(mesh.potential[starts] - mesh.potential[ends]) <= _LEVEL * np.ptp(mesh.potential)
+        is_level = mesh.has_level_ends(edges)
         return is_level & (np.isin(starts, ends[is_level]) | np.isin(ends, starts[is_level]))
 
     def is_natural(self, edges: Array, is_excused: Array) -> bool:
-        nodes = self.nodes_of(edges) & ~is_excused
+        nodes = self._mesh.nodes_of(edges) & ~is_excused
         return bool(self._misses[nodes].sum() <= _BALANCED * self._terms[nodes].sum())
 
 

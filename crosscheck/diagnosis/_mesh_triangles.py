@@ -17,6 +17,9 @@ _SAME_PLACE = 1e-3
 _SAME_VALUE = 1e-6
 """Copies of one node may differ in A by this share of its range, as single precision leaves them."""
 
+_LEVEL = 1e-11
+"""A is constant along an edge if it changes by less than this share of its range."""
+
 
 class Inconclusive(Exception):
     """The mesh proves nothing, for the reason given. The fit to the file's rows is tried instead."""
@@ -90,6 +93,11 @@ class Triangles:
         """One of the two edges of each pair."""
         return np.flatnonzero(self.twins > np.arange(len(self.twins)))
 
+    @property
+    def neighbours(self) -> tuple[Array, Array]:
+        """The cells on the left and on the right of each `inner` edge."""
+        return self.inner // 3, self.twins[self.inner] // 3
+
     @cached_property
     def on_rim(self) -> Array:
         return np.bincount(self.starts[self.rim], minlength=len(self.points)) > 0
@@ -115,6 +123,15 @@ class Triangles:
     def at_nodes(self, at_corners: Array) -> Array:
         """The sum of what each cell gives its corners."""
         return np.bincount(self.starts, at_corners.ravel(), len(self.points))
+
+    def nodes_of(self, edges: Array) -> Array:
+        """Whether each node is an end of one of these edges."""
+        return np.bincount(np.append(self.starts[edges], self.ends[edges]), minlength=len(self.points)) > 0
+
+    def has_level_ends(self, edges: Array) -> Array:
+        """Whether A is constant along each of these edges."""
+        steps = np.abs(self.potential[self.starts[edges]] - self.potential[self.ends[edges]])
+        return steps <= _LEVEL * np.ptp(self.potential)
 
     def clusters(self, chosen: Array) -> Array:
         """A number for each node, the same for chosen ones that edges join."""

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from crosscheck.case import Line, Magnet, Problem
-from crosscheck.diagnosis._mesh_geometry import Changes, nearest_copy, table_of
+from crosscheck.diagnosis._mesh_geometry import Changes, Table, Update, nearest_copy
 from crosscheck.diagnosis._mesh_model import MeshModel, Wire
 from crosscheck.diagnosis._mesh_rim import ON_CURVE, Rim
 from crosscheck.diagnosis._mesh_triangles import Inconclusive, Triangles
@@ -80,16 +80,23 @@ def paired(filaments: list[Filament], magnet: Magnet, rim: Rim) -> list[tuple[Li
 def moved_lines(filaments: list[Filament], problem: Problem, rim: Rim) -> Changes:
     changes: Changes = {}
     for line, filament in paired(filaments, problem.magnet, rim):
-        if filament and abs(filament.position - line.position) > (slack := filament.slack(problem.magnet.size)):
-            table, slack = table_of(problem, line.label), slack / problem.unit
-            if table.r is None:
-                new = nearest_copy(filament.position / problem.unit, complex(table.x, table.y), table.poles)
-                steps = {"x": (new.real - table.x, slack), "y": (new.imag - table.y, slack)}
-            else:
-                direction = cmath.rect(1, math.radians(table.phi))
-                new = nearest_copy(filament.position / problem.unit, table.r * direction, table.poles)
-                turn = math.degrees(cmath.phase(new / direction))
-                steps = {"r": (abs(new) - table.r, slack), "phi": (turn, math.degrees(slack / max(abs(new), slack)))}
-            moved = {key: getattr(table, key) + step for key, (step, least) in steps.items() if abs(step) > least / 2}
-            changes[line.label] = moved
+        if not filament:
+            continue
+        slack = filament.slack(problem.magnet.size)
+        if abs(filament.position - line.position) > slack:
+            table = problem.tables[line.label]
+            changes[line.label] = _moved_to(table, filament.position / problem.unit, slack / problem.unit)
     return changes
+
+
+def _moved_to(table: Table, place: complex, slack: float) -> Update:
+    """The keys of a line's table that must change for one of its copies to lie there."""
+    if table.r is None:
+        new = nearest_copy(place, complex(table.x, table.y), table.poles)
+        steps = {"x": (new.real - table.x, slack), "y": (new.imag - table.y, slack)}
+    else:
+        direction = cmath.rect(1, math.radians(table.phi))
+        new = nearest_copy(place, table.r * direction, table.poles)
+        turn = math.degrees(cmath.phase(new / direction))
+        steps = {"r": (abs(new) - table.r, slack), "phi": (turn, math.degrees(slack / max(abs(new), slack)))}
+    return {key: getattr(table, key) + step for key, (step, least) in steps.items() if abs(step) > least / 2}
