@@ -151,8 +151,9 @@ class _Returned:
     def potential(self, r: ArrayLike, z: ArrayLike) -> Array:
         return self.potential_and_field(r, z)[0]
 
-    def field(self, r: ArrayLike, z: ArrayLike) -> Array:
-        return self.potential_and_field(r, z)[1:]
+    def field(self, r: ArrayLike, z: ArrayLike) -> tuple[Array, Array]:
+        _, radial, axial = self.potential_and_field(r, z)
+        return radial, axial
 
 
 def _returned_flux(magnet: Magnet, modes: int) -> Mistake:

@@ -1,7 +1,6 @@
 """Fits the case to a file that fails, and names what differs: only on evidence, and only if nothing else fits."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -27,6 +26,7 @@ from crosscheck.diagnosis._planar_for_rings import planar_mistakes
 from crosscheck.diagnosis._search import Search
 from crosscheck.diagnosis._telling import Telling
 from crosscheck.diagnosis._whole_model import every_current, whole_model_mistakes
+from crosscheck.reference import Field
 
 _FAR_BETTER = 10.0
 """Two mistakes are named in place of one only if they leave this many times less."""
@@ -49,7 +49,7 @@ _OF_ONE_KEY, _GROSS = ("dimension", "permeability", "current", "outer-boundary",
 """Any other cause, if it moves the field by more than this, is no small matter of a key that was left untried."""
 
 
-def diagnose(problem: Problem, exact: Any, evidence: Evidence, tolerance: float) -> Findings:
+def diagnose(problem: Problem, exact: Field, evidence: Evidence, tolerance: float) -> Findings:
     """A diagnosis never changes the verdict."""
     try:
         with np.errstate(all="ignore"):
@@ -58,7 +58,7 @@ def diagnose(problem: Problem, exact: Any, evidence: Evidence, tolerance: float)
         return Findings()
 
 
-def _findings(problem: Problem, exact: Any, evidence: Evidence, tolerance: float) -> Findings:
+def _findings(problem: Problem, exact: Field, evidence: Evidence, tolerance: float) -> Findings:
     evidence = evidence.at_its_own_size(exact)
     forward = Forward(problem, exact, evidence)
     fitter = Fitter(forward, Noise(evidence, forward.is_rough))

@@ -37,6 +37,7 @@ def sampling_effort(magnet: Magnet) -> float:
 
 def _in_closed_form(magnet: Magnet) -> float:
     if magnet.axisymmetric:
-        return len(magnet.conductors) * (_RING + _PLATES * (len(magnet.strata) > 1))
+        has_plates = len(magnet.strata) > 1
+        return len(magnet.conductors) * (_RING + _PLATES if has_plates else _RING)
     sides = sum(len(conductor.corners()) + _LINE for conductor in magnet.conductors)
     return (1 + _SIDE * sides) * (1 + len(magnet.strata)) / 2

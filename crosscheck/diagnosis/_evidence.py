@@ -6,14 +6,18 @@ import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
 from crosscheck._arrays import Array
-from crosscheck.reference import exact_columns
+from crosscheck.reference import Field, PlanarAnswer, exact_columns
 
 _DROWNED = 1e-6
+"""Of the least scale of A. A datum whose round-off is more than this leaves nothing to fit."""
+
+UNITS = 1e4
+"""The main field, in the units of b_n and a_n."""
 
 _OTHER_SIZE, _TELLING = 3.0, 0.1
 """A file this many times the case's field has another size. That shows where the field is this share of its scale."""
@@ -51,28 +55,29 @@ class Evidence(ABC):
     groups: Array
 
     @abstractmethod
-    def sampled(self, field: Any, frame: Frame) -> Array:
+    def sampled(self, field: Field, frame: Frame) -> Array:
         """All that is needed of a field. It is linear in the field, so that a change can be added to it."""
 
     @abstractmethod
     def residuals(self, sampled: Array, reading: Reading) -> Array:
         """The relative deviations that are left if the file holds this field."""
 
-    def at_its_own_size(self: Any, exact: Any) -> Evidence:
+    def at_its_own_size(self: Any, exact: Field) -> Evidence:
         """With scales that suit the file's values, where a gross mistake has made those far larger or smaller."""
         sampled, counts = self.sampled(exact, Frame()), np.maximum(np.bincount(self.groups), 1)
-        held, expected = (
-            np.sqrt(np.bincount(self.groups, np.minimum(values**2, 1e200)) / counts)
-            for values in (
-                self.residuals(0 * sampled, Reading()),
-                replace(self, observed=0 * self.observed).residuals(sampled, Reading()),
-            )
-        )
+
+        def rms(values: Array) -> Array:
+            return np.sqrt(np.bincount(self.groups, np.minimum(values**2, 1e200)) / counts)
+
+        held = rms(self.residuals(0 * sampled, Reading()))
+        expected = rms(replace(self, observed=0 * self.observed).residuals(sampled, Reading()))
         scales = self.scales.copy()
         for rows in self.columns():
             groups = np.unique(self.groups[rows])
             ratios = [held[group] / expected[group] for group in groups if expected[group] > _TELLING]
-            size = ratios[0] if ratios and ratios[0] and abs(math.log(ratios[0])) > math.log(_OTHER_SIZE) else 1.0
+            size = 1.0
+            if ratios and ratios[0] and abs(math.log(ratios[0])) > math.log(_OTHER_SIZE):
+                size = float(ratios[0])
             scales[rows] *= np.maximum(size, held / _OTHER_SIZE)[self.groups[rows]]
         return replace(self, scales=scales)
 
@@ -118,7 +123,7 @@ class PointEvidence(Evidence):
     def has(self, *kinds: str) -> bool:
         return any(self._rows[kind].size for kind in kinds)
 
-    def sampled(self, field: Any, frame: Frame) -> Array:
+    def sampled(self, field: Field, frame: Frame) -> Array:
         """A, B1 and B2 at each of the `places`."""
         apart = np.zeros(len(self.places))
         if self.apart is not None and frame == Frame():
@@ -163,18 +168,21 @@ class HarmonicEvidence(Evidence):
     def groups(self) -> Array:  # type: ignore[override]
         return np.zeros(len(self.orders), int)
 
-    def at_its_own_size(self, exact: Any) -> Evidence:
+    def at_its_own_size(self, exact: Field) -> Evidence:
         return self if self.main else super().at_its_own_size(exact)
 
-    def sampled(self, field: Any, frame: Frame) -> Array:
+    def sampled(self, field: Field, frame: Frame) -> Array:
         """B_n + i A_n from n = 0, with one to spare for a shift of the orders."""
         count = 1 + max(int(self.orders.max()), self.main[0] if self.main else 1)
-        multipoles = field.multipoles(self.r_ref * frame.stretch, count, complex(frame.in_case(self.centre)))
+        centre = complex(frame.in_case(self.centre))
+        multipoles = cast(PlanarAnswer, field).multipoles(self.r_ref * frame.stretch, count, centre)
         return np.append(0, multipoles) * np.exp(-1j * frame.turn * np.arange(count + 1))
 
     def residuals(self, sampled: Array, reading: Reading) -> Array:
         values, gain = sampled[self.orders + reading.order_shift], reading.gain
         if self.main:
-            main = sampled[self.main[0]].imag if self.main[1] else sampled[self.main[0]].real
-            values, gain = 1e4 * values / (main or math.nan), 1.0
+            order, is_skew = self.main
+            main = sampled[order].imag if is_skew else sampled[order].real
+            values = UNITS * values / (main or math.nan)
+            gain = 1.0  # a factor on the field leaves its units as they are
         return (self.observed - gain * np.where(self.skew, values.imag, values.real)) / self.scales

@@ -16,13 +16,14 @@ from crosscheck.case import TOUCHING, Conductor, Magnet, Problem, check_pieces, 
 from crosscheck.diagnosis._effort import MOST_WORK, effort, sampling_effort
 from crosscheck.diagnosis._evidence import Evidence, Frame, PointEvidence, Reading
 from crosscheck.diagnosis._keys import with_values
-from crosscheck.reference import quick_field
+from crosscheck.reference import Field, quick_field
 from crosscheck.solvers import quick_solution
 
 _THINNEST = 2e-3
 """Of its radius. A guess does not thin a layer or a gap beyond this, as its series would take too long."""
 
 _ON_SURFACE = 1e-3
+"""Of a row's radius, or for rings of the magnet's size: a row this near a guess's surface may be on either side."""
 
 _LEAST_SOLVES = 6
 """Iron that is too dear to solve this often is not solved at all."""
@@ -43,8 +44,8 @@ class Guess:
 
     changes: tuple[Change, ...] = ()
     rebuilds: tuple[Callable[[Magnet], Magnet], ...] = ()
-    field_of: Callable[[Magnet], Any] = quick_field
-    added: Any = None
+    field_of: Callable[[Magnet], Field | None] = quick_field
+    added: Field | None = None
     frame: Frame = field(default_factory=Frame)
     reading: Reading = field(default_factory=Reading)
 
@@ -114,12 +115,14 @@ class Forward:
     It `is_rough` if each guess takes a solve. Those beyond the most work are then `refused`.
     """
 
-    def __init__(self, problem: Problem, exact: Any, evidence: Evidence) -> None:
-        self.problem, self.exact, self.evidence, self.cost, self.refused = problem, exact, evidence, 0.0, 0
+    def __init__(self, problem: Problem, exact: Field, evidence: Evidence) -> None:
+        self.problem, self.exact, self.evidence = problem, exact, evidence
+        self.cost = 0.0
+        self.refused = 0
         self.is_rough = problem.magnet.takes_a_solve
         self._case = evidence.sampled(exact, Frame())
-        self._last: tuple[Any, Array, Magnet] = (None, self._case, problem.magnet)
-        self._fields: dict[Magnet, Any] = {}
+        self._last: tuple[Guess | None, Array, Magnet] = (None, self._case, problem.magnet)
+        self._fields: dict[Magnet, Field] = {}
 
     def at(self, evidence: Evidence) -> Forward:
         """For other values, with the fields that are already solved."""
@@ -140,7 +143,7 @@ class Forward:
         residuals = self.evidence.residuals(sampled, guess.reading)
         if isinstance(self.evidence, PointEvidence) and magnet.media != self.problem.magnet.media:
             # B has two values on the model's own surfaces, as on the case's.
-            residuals[self._on_surfaces(magnet, guess.frame)] = 0
+            residuals[self._on_surfaces(self.evidence, magnet, guess.frame)] = 0
         return residuals
 
     def _sampled(self, guess: Guess) -> tuple[Array, Magnet]:
@@ -156,7 +159,9 @@ class Forward:
             self._refuse()
         magnet = self._magnet(guess)
         sampled = self._by_solving(magnet, guess.frame) if magnet.takes_a_solve else self._in_closed_form(magnet, guess)
-        return sampled + self.evidence.sampled(guess.added, guess.frame) if guess.added else sampled, magnet
+        if guess.added:
+            sampled = sampled + self.evidence.sampled(guess.added, guess.frame)
+        return sampled, magnet
 
     def _by_solving(self, magnet: Magnet, frame: Frame) -> Array:
         if magnet == self.problem.magnet:
@@ -173,7 +178,7 @@ class Forward:
         """That of a quick solve is much the same for every magnet near the case, and would swamp a small change."""
         return self.evidence.sampled(self._field_of(self.problem.magnet), Frame()) - self._case
 
-    def _field_of(self, magnet: Magnet) -> Any:
+    def _field_of(self, magnet: Magnet) -> Field:
         if magnet in self._fields:
             self.cost += sampling_effort(magnet)
         else:
@@ -191,11 +196,12 @@ class Forward:
         raise _Impossible
 
     def _in_closed_form(self, magnet: Magnet, guess: Guess) -> Array:
-        case, solved, sampled = self.problem.magnet, magnet, np.zeros_like(self._case)
-        is_alike = (guess.frame, guess.field_of, magnet.media) == (Frame(), quick_field, case.media)
+        case = self.problem.magnet
+        solved, sampled = magnet, np.zeros_like(self._case)
+        is_alike = guess.frame == Frame() and guess.field_of is quick_field and magnet.media == case.media
         if is_alike and not guess.rebuilds:
             # In linear iron, the field of the difference is enough.
-            pairs = [pair for pair in zip(magnet.conductors, case.conductors, strict=True) if pair[0] is not pair[1]]
+            pairs = [(new, old) for new, old in zip(magnet.conductors, case.conductors, strict=True) if new is not old]
             if 2 * len(pairs) < len(case.conductors):
                 difference = (c for new, old in pairs for c in (new, replace(old, current=-old.current)))
                 solved, sampled = replace(magnet, conductors=tuple(difference)), self._case
@@ -249,8 +255,7 @@ class Forward:
             values |= change.values
         return with_values(self.problem.tables[label], values)
 
-    def _on_surfaces(self, magnet: Magnet, frame: Frame) -> Array:
-        evidence: Any = self.evidence
+    def _on_surfaces(self, evidence: PointEvidence, magnet: Magnet, frame: Frame) -> Array:
         points = frame.in_case(evidence.points)
         width = _ON_SURFACE * (magnet.size if magnet.axisymmetric else np.abs(points))
         # A row beside one of the case's surfaces was put there on purpose.

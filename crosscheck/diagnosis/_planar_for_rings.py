@@ -27,7 +27,8 @@ def planar_mistakes(magnet: Magnet) -> Iterator[Mistake]:
         return replace(guess, field_of=partial(_Bars, parity=parity, sign=sign))
 
     # Between plates, the field of a net current depends on how far the model reaches.
-    for parity in _AXIS if magnet.gap == math.inf else [-1]:
+    parities = list(_AXIS) if magnet.gap == math.inf else [-1]
+    for parity in parities:
         statement = Statement(
             f"the field is that of straight bars, with {_AXIS[parity]}", "was the problem left planar"
         )
@@ -63,8 +64,9 @@ class _Bars:
     def potential(self, x: ArrayLike, y: ArrayLike) -> Array:
         return self.potential_and_field(x, y)[0]
 
-    def field(self, x: ArrayLike, y: ArrayLike) -> Array:
-        return self.potential_and_field(x, y)[1:]
+    def field(self, x: ArrayLike, y: ArrayLike) -> tuple[Array, Array]:
+        _, bx, by = self.potential_and_field(x, y)
+        return bx, by
 
     def potential_and_field(self, x: ArrayLike, y: ArrayLike) -> Array:
         points = np.asarray(x) + 1j * np.asarray(y)
@@ -76,7 +78,7 @@ class _Bars:
         lower = self._from_below(self._bars, points.real + 1j * np.maximum(points.imag, 0))
         upper = self._from_below(upside_down, points.real + 1j * np.maximum(gap - points.imag, 0)) * [[1], [-1], [1]]
         in_gap = lower + upper - _in_air(self._bars, points)
-        return np.where(points.imag > gap, (1 + k) * lower, np.where(points.imag < 0, (1 + k) * upper, in_gap))
+        return np.select([points.imag > gap, points.imag < 0], [(1 + k) * lower, (1 + k) * upper], in_gap)
 
     def _from_below(self, bars: list[Ring], points: Array) -> Array:
         """The bars and all their images in the lower plate."""
