@@ -18,10 +18,12 @@ from crosscheck.diagnosis._judge import Judge
 
 _CAUSE, _QUESTION = "outer-boundary", "is the outer boundary too near"
 
-_CONDITIONS = {"A = 0": 1e-30, "no tangential field": math.inf}
+_HELD, _NATURAL = "A = 0", "no tangential field"
+_CONDITIONS = {_HELD: 1e-30, _NATURAL: math.inf}
 """These hold on the surface of a material with no permeability, and on that of ideal iron."""
 
 _LEAST_GAP = 2e-3
+"""Of its radius: how far a wall keeps beyond the magnet and the file's rows."""
 
 _SOLVED_CONTRAST = 1e7
 """Beside pieces a wall is solved for, and has no more than this contrast, in μr or in area."""
@@ -79,11 +81,11 @@ def _rooms(magnet: Magnet) -> Rooms:
 
 def _wall(problem: Problem, reach: float) -> Mistake:
     """The free number is (reach / radius)², in which a dipole is linear. Its sign tells the condition."""
-
     least = 1 / _SOLVED_CONTRAST if problem.magnet.pieces else 1e-30
 
     def wall(x: Array) -> tuple[float, str]:
-        return reach / math.sqrt(np.clip(abs(x[0]), least, 1)), list(_CONDITIONS)[int(x[0] < 0)]
+        radius = reach / math.sqrt(np.clip(abs(x[0]), least, 1))
+        return radius, _NATURAL if x[0] < 0 else _HELD
 
     def walled(magnet: Magnet, radius: float, condition: str) -> Magnet:
         radius = max(radius, magnet.iron_reach * (1 + _LEAST_GAP))
@@ -98,7 +100,8 @@ def _wall(problem: Problem, reach: float) -> Mistake:
 
     def describe(x: Array, doubt: float) -> Statement:
         radius, condition = wall(x)
-        shown = problem.length(rounded(radius, radius * min(0.5, doubt / (2 * abs(x[0]) or 1))))
+        relative_doubt = min(0.5, doubt / (2 * abs(x[0]) or 1))
+        shown = problem.length(rounded(radius, radius * relative_doubt))
         return Statement(f"the field is like that within a circle of radius {shown} with {condition}", _QUESTION)
 
     # A higher harmonic feels a distant wall too little for its slope to show.

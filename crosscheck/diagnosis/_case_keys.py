@@ -25,7 +25,13 @@ _RADIAN = math.degrees(1)
 _LEAST_RELUCTIVITY_STEP = 1e-3
 _USUAL_MU_R = (2.0, 30.0, 1e5)
 _MOST_CORNERS = 8
-_VAGUE, _LESS_LIKELY = 0.05, 0.01
+"""A polygon with more is only turned or moved as a whole."""
+
+_VAGUE = 0.05
+"""A value that is less certain than this share is given to two digits."""
+
+_LESS_LIKELY = 0.01
+"""What each key of a dimension adds to its rank."""
 
 WHOLE, COPY, CORNER = 1, 2, 3
 """Ranks."""
@@ -75,14 +81,19 @@ def key_mistakes(problem: Problem) -> list[Mistake]:
 
 def _piece_mistake(problem: Problem, move: PieceMove) -> Mistake:
     length, reach = problem.magnet.size / problem.unit, problem.magnet.iron_reach / problem.unit
-    rank = CORNER if move.kind == "corner" else WHOLE
+    if move.kind == "corner":
+        rank = CORNER
+    elif move.is_alone:
+        rank = COPY
+    else:
+        rank = WHOLE
 
     def of_table(label: str) -> _Move:
         return _Move(
             "dimension",
             lambda x: move.values(problem, label, np.clip(length * x, -reach, reach)),
             size=move.size,
-            rank=max(rank, COPY) if move.is_alone else rank,
+            rank=rank,
             where=move.where,
         )
 
@@ -135,7 +146,7 @@ def _shift(problem: Problem, numbers: dict[str, float], keys: tuple[str, ...], s
     length = max(problem.magnet.size / problem.unit, numbers[keys[0]])
     steps = np.array([_RADIAN if key in _ANGLES else length for key in keys])
     start = np.array([numbers[key] for key in keys])
-    return _Move("dimension", lambda x: dict(zip(keys, (start + steps * x).tolist(), strict=True)), size)
+    return _Move("dimension", lambda x: dict(zip(keys, (start + steps * x).tolist(), strict=True)), size=size)
 
 
 def _turn(values: Callable[[Array], dict[str, Any]], points: Array) -> _Move:
@@ -159,9 +170,12 @@ def _outline_moves(problem: Problem, corners: Array) -> Iterator[_Move]:
 
     yield _turn(values, corners)
     yield shift(np.ones(len(corners)), WHOLE)
-    for corner in corners if len(corners) <= _MOST_CORNERS else ():
+    if len(corners) > _MOST_CORNERS:
+        return
+    for corner in corners:
         yield shift(corners == corner, CORNER)
-        yield shift((corners == corner) | (np.roll(corners, 1) == corner), WHOLE if len(corners) <= 4 else CORNER)
+        side = (corners == corner) | (np.roll(corners, 1) == corner)
+        yield shift(side, WHOLE if len(corners) <= 4 else CORNER)
 
 
 def _copy_sets(count: int, poles: int | None, move: _Move) -> list[tuple[int, ...]]:
@@ -179,18 +193,28 @@ def _shared_values(problem: Problem) -> Iterator[Mistake]:
     sharing: dict[tuple[str, float], dict[str, str]] = {}
     for label, table in problem.tables.items():
         for key, value in _numbers(table).items():
-            kind = "radius" if key.startswith("r") else "height" if key.startswith(("z", "gap")) else key
-            if kind in ("radius", "height", "mu_r") and value and math.isfinite(value):
+            kind = _shared_kind(key)
+            if kind and value and math.isfinite(value):
                 sharing.setdefault((kind, value), {})[label] = key
     for (kind, value), keys in sharing.items():
         sources = {label: key for label, key in keys.items() if hasattr(problem.tables[label], "conductors")}
-        for chosen in [keys] if sources == keys else [keys, sources]:
+        choices = [keys] if sources == keys else [keys, sources]
+        for chosen in choices:
             moves = {
                 label: _permeability(value) if kind == "mu_r" else _shift(problem, {key: value}, (key,))
                 for label, key in chosen.items()
             }
             if len(moves) > 1:
                 yield _mistake(problem, moves)
+
+
+def _shared_kind(key: str) -> str | None:
+    """Only keys of one kind can be the same number of a model."""
+    if key.startswith("r"):
+        return "radius"
+    if key.startswith(("z", "gap")):
+        return "height"
+    return key if key == "mu_r" else None
 
 
 def _whole_poles(problem: Problem, copies: dict[str, int]) -> Iterator[Mistake]:
@@ -224,10 +248,11 @@ def _mistake(problem: Problem, moves: dict[str, _Move], copies: tuple[int, ...] 
 
     rank = COPY if copies else first.rank
     # Of two that give the same magnet, a current is likelier than a dimension, and one key than several.
-    order = rank + _LESS_LIKELY * len(flat(first.values(np.zeros(first.size)))) * (first.cause == "dimension")
-    return Mistake(
-        first.cause, apply, describe, first.size, () if copies else first.starts, is_rare=rank != WHOLE, rank=order
-    )
+    order: float = rank
+    if first.cause == "dimension":
+        order += _LESS_LIKELY * len(flat(first.values(np.zeros(first.size))))
+    starts = () if copies else first.starts
+    return Mistake(first.cause, apply, describe, size=first.size, starts=starts, is_rare=rank != WHOLE, rank=order)
 
 
 class _Moved(NamedTuple):
@@ -237,12 +262,9 @@ class _Moved(NamedTuple):
     error: float
 
     def __str__(self) -> str:
-        is_vague = self.error > _VAGUE * abs(self.in_model) > 0
-        return (
-            f"`{self.key}` = about {float(f'{self.in_model:.2g}'):g}"
-            if is_vague
-            else f"`{self.key}` = {self.in_model:.7g}"
-        )
+        if self.error > _VAGUE * abs(self.in_model) > 0:
+            return f"`{self.key}` = about {float(f'{self.in_model:.2g}'):g}"
+        return f"`{self.key}` = {self.in_model:.7g}"
 
 
 def _moved(label: str, move: _Move, x: Array, doubt: float) -> list[_Moved]:
@@ -259,10 +281,12 @@ def _moved(label: str, move: _Move, x: Array, doubt: float) -> list[_Moved]:
 
 
 def _statement(problem: Problem, moved: list[_Moved], label: str, copies: tuple[int, ...] | None) -> Statement:
-    shown, more = moved[:2], f", and {len(moved) - 2} more that move with them" if len(moved) > 2 else ""
+    shown = moved[:2]
     has = " and ".join(map(str, shown))
     should = " and ".join(f"{entry.in_case:.7g}" for entry in shown)
-    finding = f"has {has}, where the case has {should}{more}"
+    finding = f"has {has}, where the case has {should}"
+    if len(moved) > len(shown):
+        finding += f", and {len(moved) - len(shown)} more that move with them"
     if not copies:
         key, value = moved[0].key, moved[0].in_model
         return Statement(f"your model {finding}", key=key, value=value if math.isfinite(value) else None)

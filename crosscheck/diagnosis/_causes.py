@@ -45,7 +45,8 @@ _GAIN_IN_AIR, _SURE_IN_AIR = 50.0, 300.0
 _MOST_CURRENTS = 8
 """On shaped iron, this many wrong currents are tried before any dimension."""
 
-_OF_ONE_KEY, _GROSS = ("dimension", "permeability", "current", "outer-boundary", "material-curve"), 0.3
+_OF_ONE_KEY = ("dimension", "permeability", "current", "outer-boundary", "material-curve")
+_GROSS = 0.3
 """Any other cause, if it moves the field by more than this, is no small matter of a key that was left untried."""
 
 
@@ -109,7 +110,7 @@ def _on_solved_iron(found: list[Fit], search: Search, judge: Judge, forward: For
     is_sure = (is_witnessed and judge.is_sure(best)) or (is_clear and judge.gain(best) > _SURE_IN_AIR)
     if not search.is_cut_short or not findings.diagnoses or is_sure:
         return findings
-    is_of_the_whole = all(diagnosis.cause not in _OF_ONE_KEY for diagnosis in findings.diagnoses[:1])
+    is_of_the_whole = findings.diagnoses[0].cause not in _OF_ONE_KEY
     if is_of_the_whole and judge.effect(best) > _GROSS:
         return findings
     return Findings(doubt=findings.doubt or f"This fits, but not every other cause could be tried: {best.finding()}.")

@@ -28,10 +28,13 @@ def common_factor(checks: Sequence[Check], axisymmetric: bool) -> tuple[Diagnosi
         for c in checks
         if c.fem is not None and c.reference and abs(c.reference) > _TELLING * c.scale
     }
-    energies, peaks = ([r for name, r in ratios.items() if name[0] in letters] for letters in ("WL", "B"))
+
+    def starting_with(*letters: str) -> list[float]:
+        return [ratio for name, ratio in ratios.items() if name.startswith(letters)]
+
+    energies, peaks, squared = starting_with("W", "L"), starting_with("B"), starting_with("W", "F")
     # A part model has a force on its part of the iron that the whole has not.
     forces = [ratio for name, ratio in ratios.items() if name[0] == "F" and not ("[layer" in name or "[iron" in name)]
-    squared = [ratio for name, ratio in ratios.items() if name[0] in "WF"]
     if peaks and squared and _is(peaks, peaks[0]) and abs(peaks[0] - 1) > _CLEAR and _is(squared, peaks[0] ** 2):
         return _said(
             f"your model carries {peaks[0]:.4g} times the case's currents, as B, and the rest as its square, show."
@@ -45,17 +48,19 @@ def common_factor(checks: Sequence[Check], axisymmetric: bool) -> tuple[Diagnosi
         return _said("the values are the reference's over 2π: are they per radian?")
     if not (scaled and _is(peaks, 1.0)) or abs(scaled[0] - 1) < _CLEAR or scaled[0] <= 0:
         return ()
-    factor, part = scaled[0], next((name for count, name in _PARTS.items() if _is(energies, 1 / count)), None)
+    factor = scaled[0]
+    part = next((name for count, name in _PARTS.items() if _is(energies, 1 / count)), None)
     depth = f"a model depth of {factor:.4g} m that was not divided out"
+    or_current = f", or {math.sqrt(factor):.4g} times the current"
     if energies and part and _is(forces, 1.0):
         rival = "" if forces or axisymmetric else f", or {depth}"
         if not (forces or peaks or "L" in ratios):
-            rival += f", or {math.sqrt(factor):.4g} times the current"
+            rival += or_current
         return _said(f"the energy is {part} of the magnet's: is it that of {part} model{rival}?")
     is_confirmed = len(squared) > 1 or any(_is([factor], usual) for usual in _USUAL_DEPTHS)
     if not (is_confirmed and _is(scaled, factor)) or axisymmetric:
         return ()
-    rival = "" if peaks or "L" in ratios else f", or {math.sqrt(factor):.4g} times the current"
+    rival = "" if peaks or "L" in ratios else or_current
     return _said(f"every value per metre is {factor:.4g} times the reference: is there {depth}{rival}?")
 
 

@@ -41,7 +41,9 @@ def with_facets(facets: Fit, fits: list[Fit], judge: Judge, telling: Telling) ->
     ]
     if not rivals:
         return Findings(_diagnoses(facets))
-    return Findings(doubt=_doubt([facets, *rivals], telling)) if any(map(judge.explains, rivals)) else Findings()
+    if any(map(judge.explains, rivals)):
+        return Findings(doubt=_doubt([facets, *rivals], telling))
+    return Findings()
 
 
 def or_the_mesh(found: list[Fit], where: str) -> str:
@@ -64,14 +66,7 @@ def conclusion(found: list[Fit], fits: list[Fit], judge: Judge, telling: Telling
     simplest = min(filter(holds_up, found), key=lambda fit: (len(fit.mistakes), fit.size))
     # A mistake may have been fitted from several starts.
     others = [fit for fit in fits if fit is simplest or set(fit.mistakes) != set(simplest.mistakes)]
-    standing = [
-        fit
-        for fit in sorted(others, key=lambda fit: fit.score)
-        if len(fit.mistakes) <= len(simplest.mistakes)
-        and (fit.size <= simplest.size or (simplest.size and _MORE_NUMBERS_MUST_GAIN * fit.score < simplest.score))
-        and fit.score < _SAME_LEAGUE * simplest.score
-        and not judge.beats(simplest, fit)
-    ]
+    standing = [fit for fit in sorted(others, key=lambda fit: fit.score) if _stands_beside(fit, simplest, judge)]
     alike = [fit for fit in standing if fit is simplest or telling.are_alike(simplest, fit)]
     rivals = [fit for fit in standing if fit not in alike]
     if not rivals:
@@ -84,6 +79,14 @@ def conclusion(found: list[Fit], fits: list[Fit], judge: Judge, telling: Telling
         if [mistake.family for mistake in fit.mistakes] == [GAIN] and judge.effect(fit) > BEYOND_A_MESH:
             return Findings(_diagnoses(fit), doubt)
     return Findings(doubt=doubt)
+
+
+def _stands_beside(fit: Fit, simplest: Fit, judge: Judge) -> bool:
+    if len(fit.mistakes) > len(simplest.mistakes):
+        return False
+    if fit.size > simplest.size and not (simplest.size and _MORE_NUMBERS_MUST_GAIN * fit.score < simplest.score):
+        return False
+    return fit.score < _SAME_LEAGUE * simplest.score and not judge.beats(simplest, fit)
 
 
 def _in_all_its_names(equals: list[Fit], alike: list[Fit]) -> tuple[Diagnosis, ...]:
@@ -108,7 +111,7 @@ def _diagnoses(fit: Fit) -> tuple[Diagnosis, ...]:
         return f"{statement.finding}, and agrees to {left:.0e} {after}: {statement.question}?"
 
     parts = zip(fit.mistakes, fit.statements(), strict=True)
-    return tuple(Diagnosis(mistake.cause, text(said), said.key, said.value) for mistake, said in parts)
+    return tuple(Diagnosis(mistake.cause, text(said), key=said.key, value=said.value) for mistake, said in parts)
 
 
 def _doubt(fits: list[Fit], telling: Telling) -> str:

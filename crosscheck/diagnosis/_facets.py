@@ -94,13 +94,14 @@ def _circles(magnet: Magnet, round_ones: Sequence[Conductor]) -> list[Magnet]:
     for label, key in dict.fromkeys((c.label, key) for c in round_ones for key in RADII if getattr(c, key, 0)):
         conductors = tuple(_shrunk(c, key) if c.label == label else c for c in magnet.conductors)
         # A circle that a coil shares with a layer shrinks with that layer.
-        if not any(
-            c.label == label and np.isclose(magnet.interfaces, getattr(c, key), atol=0).any() for c in round_ones
-        ):
+        own_radii = (getattr(c, key) for c in round_ones if c.label == label)
+        if not any(np.isclose(magnet.interfaces, radius, atol=0).any() for radius in own_radii):
             magnets.append(replace(magnet, conductors=conductors))
     for index, radius in enumerate(magnet.interfaces.tolist()):
-        media, moved = list(magnet.strata), radius * (1 - _SHRINK)
-        media[index : index + 2] = replace(media[index], end=moved), replace(media[index + 1], start=moved)
+        moved = radius * (1 - _SHRINK)
+        media = list(magnet.strata)
+        media[index] = replace(media[index], end=moved)
+        media[index + 1] = replace(media[index + 1], start=moved)
         # A coil against the iron shares its edges.
         conductors = tuple(
             _shrunk(c, "r_outer")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -22,7 +22,9 @@ _JUMP = 0.05
 """A row that such a step moves by more has been crossed by a surface, and has no slope."""
 
 _MOST_STEPS, _MOST_HALVINGS = 10, 4
+
 _LEAD = 100.0
+"""The weight of the innermost zone over the others, where it leads."""
 
 _AS_FORESEEN = 0.2
 """A step that lands within this share of the residuals from where the slopes put it is the last."""
@@ -141,20 +143,24 @@ class Fitter:
             for _ in range(rounds):
                 scaled = slopes * weights[self.noise.index, None]
                 norms = np.maximum(np.linalg.norm(scaled, axis=0), 1e-300)
-                step = (
-                    np.linalg.lstsq(scaled / norms, -fit.residuals * weights[self.noise.index], rcond=1e-9)[0] / norms
-                )
+                wanted = -fit.residuals * weights[self.noise.index]
+                step = np.linalg.lstsq(scaled / norms, wanted, rcond=1e-9)[0] / norms
                 moved = Fit(fit.mistakes, fit.numbers + step, fit.residuals + slopes @ step, self.noise, slopes)
-                best, weights = min(best, moved, key=lambda fit: fit.score), 1 / moved.left
+                best = min(best, moved, key=lambda fit: fit.score)
+                weights = 1 / moved.left
         return best
 
     def refined(self, fit: Fit, slopes: Array | None = None) -> Fit:
-        for _ in range(_MOST_STEPS if fit.size and np.isfinite(fit.residuals).all() else 0):
-            if (slopes := self.slopes(fit) if slopes is None else slopes) is None:
+        if not (fit.size and np.isfinite(fit.residuals).all()):
+            return fit
+        for _ in range(_MOST_STEPS):
+            if slopes is None:
+                slopes = self.slopes(fit)
+            if slopes is None:
                 break
             foreseen = self.linear(fit, slopes)
             if foreseen.score > _SETTLED * fit.score:
-                return Fit(fit.mistakes, fit.numbers, fit.residuals, self.noise, slopes)
+                return replace(fit, slopes=slopes)
             for halvings in range(_MOST_HALVINGS):
                 moved = self.at(fit.mistakes, fit.numbers + (foreseen.numbers - fit.numbers) / 3**halvings, slopes)
                 if moved.score < fit.score:

@@ -34,7 +34,9 @@ class Judge:
 
     def __init__(self, case: Fit, evidence: Evidence, tolerance: float, errs_smoothly: bool = False) -> None:
         self._errs_smoothly = errs_smoothly
-        self._case, self._noise, self._evidence, self.tolerance = case, case.noise, evidence, tolerance
+        self._case, self._noise = case, case.noise
+        self._evidence = evidence
+        self.tolerance = tolerance
 
     def gain(self, fit: Fit, over: Fit | None = None) -> float:
         """By how much it cuts the deviation, in the group where it does best and has too many values to be lucky."""

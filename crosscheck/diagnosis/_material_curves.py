@@ -38,18 +38,21 @@ _NEVER_REACHED = 10.0
 """In T. What follows a table that goes this far is of no account."""
 
 _MOST_CHANGE = 0.9
+"""By which a factor on a curve may fall below 1: it must stay positive."""
 
 
 def curve_mistakes(magnet: Magnet, is_dear: bool) -> Iterator[Mistake]:
     """Where each guess `is_dear`, only the likeliest readings are tried."""
     steels = [medium.steel for medium in magnet.media if medium.steel]
     may_end = min(steel.b[-1] for steel in steels) < _NEVER_REACHED
-    for within, beyond in _LIKELIEST if is_dear else product(_WITHIN, _BEYOND):
+    tried = _LIKELIEST if is_dear else product(_WITHIN, _BEYOND)
+    for within, beyond in tried:
         said = [text for text in (_WITHIN[within], _BEYOND[beyond]) if text]
         if said and (may_end or beyond is readings.smoothly):
             statement = Statement(f"your model {', and '.join(said)}", "can it be given the exported curve")
             change = partial(readings.reread, within=within, beyond=beyond)
-            yield replace(definite(CAUSE, partial(_with_steels, change=change), statement, "table"), rank=len(said))
+            mistake = definite(CAUSE, partial(_with_steels, change=change), statement, family="table")
+            yield replace(mistake, rank=len(said))
     yield _linear(magnet)
     yield _factor(readings.stacked, _describe_stacking)
     yield _factor(lambda steel, factor: Steel(steel.b, factor * steel.h), _describe_hardness)

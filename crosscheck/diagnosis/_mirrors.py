@@ -117,8 +117,9 @@ def _slices(winding: Winding, symmetry: Symmetry) -> list[Conductor]:
     edges = symmetry.start + np.linspace(0, symmetry.wedge, _SLICES + 1)
     currents = np.diff(winding.current * np.sin(winding.order * (edges - winding.phase)) / winding.order)
     inner = min(winding.r_inner, winding.r_outer * (1 - 1e-5))  # a sheet has no thickness
+    sweep = symmetry.wedge / _SLICES
     return [
-        Sector(winding.label, current, inner, winding.r_outer, angle, symmetry.wedge / _SLICES)
+        Sector(winding.label, current, r_inner=inner, r_outer=winding.r_outer, angle=angle, sweep=sweep)
         for angle, current in zip(edges.tolist(), currents.tolist(), strict=False)
     ]
 

@@ -24,7 +24,7 @@ def piece_mistakes(problem: Problem) -> Iterator[Mistake]:
             "was the hole left out, or given the iron's material",
             key=keys[0],
         )
-        yield definite(_CAUSE, partial(_changed, changes=changes), statement, "hole", is_rare=holes[0] in seen)
+        yield definite(_CAUSE, partial(_changed, changes=changes), statement, family="hole", is_rare=holes[0] in seen)
         seen.update(holes)
     for index, table in enumerate(problem.file.iron):
         if table.poles:
@@ -36,12 +36,11 @@ def shrunk_arcs(problem: Problem, share: float) -> list[Guess]:
     moves = [move for move in piece_moves(problem) if move.inward and not move.is_alone]
     # One that a layer shares shrinks with that layer.
     moves = [move for move in moves if not any(move.rates.keys() < other.rates.keys() for other in moves)]
-    return [
-        Guess(
-            tuple(Change(label, move.values(problem, label, np.array([share * move.inward]))) for label in move.labels)
-        )
-        for move in moves
-    ]
+    guesses = []
+    for move in moves:
+        numbers = np.array([share * move.inward])
+        guesses.append(Guess(tuple(Change(label, move.values(problem, label, numbers)) for label in move.labels)))
+    return guesses
 
 
 def _changed(guess: Guess, changes: list[Change]) -> Guess:

@@ -93,10 +93,10 @@ class _Side:
 
 def piece_moves(problem: Problem) -> list[PieceMove]:
     """Each once, those that keep the magnet's symmetry first."""
-    if not is_tractable(problem):
+    if not (problem.file.iron and is_tractable(problem)):
         return []
     distinct: dict[object, PieceMove] = {}
-    for move in sorted(_Drawing(problem).moves(), key=lambda move: move.is_alone) if problem.file.iron else ():
+    for move in sorted(_Drawing(problem).moves(), key=lambda move: move.is_alone):
         if move.rates:
             rates = np.array([move.rates[key] for key in sorted(move.rates)])
             first = rates.flat[np.flatnonzero(np.abs(rates) > _NIL)[0]]
@@ -216,8 +216,10 @@ class _Drawing:
         steps = [side.tangent(0.5) for side in (before, after) if side.is_seam]
         if len(steps) > 1:
             return
-        mirrors = [i for i in self._images if i.flipped and abs(i.moved(corner.point) - corner.point) < self._slack]
-        steps = steps or [cmath.sqrt(mirror.turn) for mirror in mirrors[:1]] or [1, 1j]
+        if not steps:
+            point = corner.point
+            mirrors = [i for i in self._images if i.flipped and abs(i.moved(point) - point) < self._slack]
+            steps = [cmath.sqrt(mirrors[0].turn)] if mirrors else [1, 1j]
         yield from self._moves("corner", f"at the corner {self._place(corner)}", {corner: np.array(steps, complex)})
 
     def _of_radius(self, circle: _Handle) -> Iterator[PieceMove]:
@@ -225,9 +227,9 @@ class _Drawing:
         for circles in (images, [circle]):
             rates = {(other.label, other.keys[0].removesuffix("x") + "radius"): np.ones(1) for other in circles}
             move = PieceMove(
-                "radius",
-                "",
-                rates,
+                kind="radius",
+                where="",
+                rates=rates,
                 marks=np.array([circle.point]),
                 steps=np.zeros((1, 1)),
                 inward=-circle.radius,
@@ -262,8 +264,14 @@ class _Drawing:
             moved = {handle: np.mean(shares[handle], axis=0) for handle in self._handles if handle in shares}
             is_felt = np.abs(np.array(list(moved.values()))).max(axis=0) > _NIL
             moved = {handle: step[is_felt] for handle, step in moved.items()}
-            marks, all_steps = np.array([handle.point for handle in moved]), np.array(list(moved.values()))
-            yield PieceMove(kind, where, _rates(moved), marks, all_steps, is_alone=images is not self._images)
+            yield PieceMove(
+                kind=kind,
+                where=where,
+                rates=_rates(moved),
+                marks=np.array([handle.point for handle in moved]),
+                steps=np.array(list(moved.values())),
+                is_alone=images is not self._images,
+            )
 
     def _twins(self, handle: _Handle, point: complex) -> list[_Handle]:
         near = (self._handles[index] for index in np.flatnonzero(np.abs(self._points - point) < self._slack))

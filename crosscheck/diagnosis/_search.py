@@ -38,6 +38,9 @@ _FAINT = 1.3
 _GROSS = 0.05
 """A wrong factor is looked for beside other mistakes where the deviation is larger than this."""
 
+_TIED = 1.001
+"""Starts within this factor of the best score are equals, as those of a symmetric magnet are. The first is taken."""
+
 
 class Search:
     """It `is_cut_short` if, for lack of work, a likely mistake was not tried or a hopeful one not refined."""
@@ -76,7 +79,8 @@ class Search:
 
     def _try(self, mistakes: list[Mistake]) -> bool:
         """Screens each by its slopes at the case's own model, and refines the best. False if the work ran out."""
-        fitter, hopes, screened = self._fitter, [], 0
+        fitter = self._fitter
+        hopes, screened = [], 0
         least = 1 if fitter.forward.is_rough else _LEAST_SCREENED
         for mistake in self._within(self._work.screening, mistakes, least=least):
             screened += 1
@@ -97,20 +101,13 @@ class Search:
             self.fits.append(fitter.refined(start, hope.slopes))
             if self._judge.explains(self.fits[-1]) and self._judge.is_sure(self.fits[-1]):
                 self._bar = min(self._bar, _HOPELESS * hope.score)
-        return screened == len(mistakes) and not (left and left[0].score < min(self._bar, _HOPELESS * hopes[0].score))
+        is_hope_left = bool(left) and left[0].score < min(self._bar, _HOPELESS * hopes[0].score)
+        return screened == len(mistakes) and not is_hope_left
 
     def pairs(self) -> None:
-        fitter, hopes = self._fitter, []
+        fitter = self._fitter
         singles = sorted((fit for fit in self.fits if np.isfinite(fit.residuals).all()), key=lambda fit: fit.score)
-        # A wrong factor hides everything else, so each gross mistake is tried with one.
-        scale = next(mistake for mistake in self._mistakes if mistake.family == GAIN and mistake.size)
-        gross = [fit for fit in singles if not fit.size or fit in singles[:_MOST_SEEDS]]
-        for fit in gross if fitter.case.left.max() > _GROSS else ():
-            if fit.mistakes[0].family not in (GAIN, LENGTH):
-                start = Fit((*fit.mistakes, scale), np.append(fit.numbers, 0), fit.residuals, fitter.noise)
-                slopes = np.zeros((len(fit.residuals), start.size))
-                slopes[:, -1] = fitter.at(start.mistakes, np.append(fit.numbers, 1)).residuals - fit.residuals
-                hopes.append(fitter.linear(start, np.nan_to_num(slopes)))
+        hopes = self._with_a_factor(singles) if fitter.case.left.max() > _GROSS else []
         for seed in singles[:_MOST_SEEDS]:
             hopes += [
                 self._foreseen(seed, other) for other in self._screened[:_MOST_SECONDS] if _go_together(seed, other)
@@ -129,6 +126,19 @@ class Search:
         for pair in [fit for fit in self.explaining() if len(fit.mistakes) > 1][:1]:
             self.fits += [fitter.refined(fitter.at((mistake,), numbers)) for mistake, numbers in pair.parts()]
 
+    def _with_a_factor(self, singles: list[Fit]) -> list[Fit]:
+        """A wrong factor hides everything else, so each gross mistake is tried with one."""
+        fitter, hopes = self._fitter, []
+        scale = next(mistake for mistake in self._mistakes if mistake.family == GAIN and mistake.size)
+        gross = [fit for fit in singles if not fit.size or fit in singles[:_MOST_SEEDS]]
+        for fit in gross:
+            if fit.mistakes[0].family not in (GAIN, LENGTH):
+                start = Fit((*fit.mistakes, scale), np.append(fit.numbers, 0), fit.residuals, fitter.noise)
+                slopes = np.zeros((len(fit.residuals), start.size))
+                slopes[:, -1] = fitter.at(start.mistakes, np.append(fit.numbers, 1)).residuals - fit.residuals
+                hopes.append(fitter.linear(start, np.nan_to_num(slopes)))
+        return hopes
+
     def explaining(self) -> list[Fit]:
         return sorted(filter(self._judge.explains, self.fits), key=lambda fit: fit.score)
 
@@ -143,7 +153,7 @@ class Search:
     def _best_start(self, mistake: Mistake) -> Fit:
         starts = [self._fitter.at((mistake,), np.array(start, float)) for start in mistake.starts]
         best = min(fit.score for fit in starts)
-        return next(fit for fit in starts if fit.score <= 1.001 * best)
+        return next(fit for fit in starts if fit.score <= _TIED * best)
 
     def _within(self, budget: float, items: list[Item], least: int = 1) -> Iterator[Item]:
         limit = self._fitter.forward.cost + budget

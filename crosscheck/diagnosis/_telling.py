@@ -21,11 +21,12 @@ _IN_A_PIECE = 16
 class Telling:
     def __init__(self, forward: Forward) -> None:
         problem, exact = forward.problem, forward.exact
-        self._problem, self._known = problem, dict[Fit, Array]()
+        self._problem = problem
+        self._known: dict[Fit, Array] = {}
         places = _with_pieces(_places(problem.magnet), problem.magnet)
-        b = np.array(exact.field(places.real, places.imag))
-        is_finite = np.hypot(*b) < 1e6 * np.nanmedian(np.hypot(*b))  # ideal iron around a net current
-        self._places, b = places[is_finite], b[:, is_finite]
+        magnitudes = np.hypot(*exact.field(places.real, places.imag))
+        is_finite = magnitudes < 1e6 * np.nanmedian(magnitudes)  # ideal iron around a net current
+        self._places, magnitudes = places[is_finite], magnitudes[is_finite]
         count = 2 * len(self._places)
         media = np.tile(problem.magnet.medium_at(self._places), 2)
         self._media = [media == medium for medium in np.unique(media)]
@@ -34,7 +35,7 @@ class Telling:
             points=np.tile(self._places, 2),
             kinds=np.repeat(["B1", "B2"], len(self._places)),
             observed=np.zeros(count),
-            scales=np.tile(np.maximum(np.hypot(*b), 0.1 * np.median(np.hypot(*b))), 2),
+            scales=np.tile(np.maximum(magnitudes, 0.1 * np.median(magnitudes)), 2),
             rounding=np.zeros(count),
             groups=np.zeros(count, int),
             datum=nothing,
@@ -90,8 +91,10 @@ def _places(magnet: Magnet) -> Array:
         centre, radius = conductor.bounds
         if conductor.harmonic or not centre:
             places += list(1.01 * np.mean(conductor.radial_range) * np.exp(1j * _ANGLES))
+        elif radius:
+            places.append(centre + 0.3j * radius + 0.2 * radius)
         else:
-            places += [centre + 0.3j * radius + 0.2 * radius] if radius else [0.9 * centre]
+            places.append(0.9 * centre)
     if magnet.axisymmetric:
         heights = np.array([corner.imag for ring in magnet.conductors for corner in ring.corners()])
         levels = heights.min() + np.ptp(heights) * np.array([-0.4, 0.13, 0.55, 1.3])

@@ -59,11 +59,11 @@ def whole_model_mistakes(problem: Problem, evidence: Evidence) -> Iterator[Mista
 
 def _factors() -> Iterator[Mistake]:
     reversed_field = Statement("the field has the opposite sign", "is the current reversed, or the axis")
-    yield definite("sign", partial(Guess.read, gain=-1.0), reversed_field, GAIN)
+    yield definite("sign", partial(Guess.read, gain=-1.0), reversed_field, family=GAIN)
     for factor, mistake in _FIELD_UNITS.items():
         for gain in (factor, -factor):
             statement = Statement(f"the field is {gain:g} times the reference", f"{mistake} (see --field-unit)")
-            yield definite("field-unit", partial(Guess.read, gain=gain), statement, GAIN)
+            yield definite("field-unit", partial(Guess.read, gain=gain), statement, family=GAIN)
 
     def describe(x: Array, doubt: float) -> Statement:
         gain = 1 + x[0]
@@ -120,7 +120,9 @@ def _missing_iron(magnet: Magnet) -> Iterator[Mistake]:
 
     labels = list(dict.fromkeys(medium.label for medium in magnet.media if not medium.is_air))
     choices = [[label] for label in labels]
-    for absent in [*choices, labels] if len(labels) > 1 else choices:
+    if len(labels) > 1:
+        choices.append(labels)
+    for absent in choices:
         statement = Statement(
             f"the field is that of the coil without {' and '.join(absent)}", "was that region left as air"
         )
@@ -164,4 +166,6 @@ def _origin(problem: Problem) -> Mistake:
     # Plates are often drawn about their middle.
     starts = [[-magnet.gap / 2 / magnet.size]] if math.isfinite(magnet.gap) else []
     size = 1 if magnet.axisymmetric else 2
-    return Mistake("origin", lambda guess, x: guess.framed(origin=origin(x)), describe, size, starts, rank=1.5)
+    return Mistake(
+        "origin", lambda guess, x: guess.framed(origin=origin(x)), describe, size=size, starts=starts, rank=1.5
+    )
