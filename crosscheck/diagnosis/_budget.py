@@ -7,8 +7,9 @@ from __future__ import annotations
 
 import os
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -42,7 +43,17 @@ _FACETS_LEAD = 3.0
 """Facets shrink with the elements, so they are named apart only if they cost this many times as much."""
 
 _MOST_DIFFERENCES = 12
+"""A model with more is another magnet."""
+
 _BESIDE_WIRE = 1.001
+"""Times a wire's radius, which leaves out the nodes on its own rim too."""
+
+
+class _Effect(NamedTuple):
+    """A cause, and how many times the tolerance it takes."""
+
+    usage: float
+    diagnosis: Diagnosis
 
 
 @dataclass(frozen=True)
@@ -144,7 +155,7 @@ class _Budget:
     def findings(self, field_usage: float, harmonic_usage: float) -> MeshFindings:
         rows, drawn = self._rows, self._differences.drawn
         total = self._mesh.potential[rows.nodes] - rows.exact
-        effects = sorted((self._effect(difference, total) for difference in self._listed), key=lambda pair: -pair[0])
+        effects = _largest_first(self._effect(difference, total) for difference in self._listed)
         mistakes = [diagnosis for usage, diagnosis in effects if usage > 1]
         slips = [diagnosis for usage, diagnosis in effects if _FELT < usage <= 1]
         if drawn is None:
@@ -169,10 +180,12 @@ class _Budget:
             field_usage = harmonic_usage = 0.0  # they are not the mesh's doing
         of_mesh = self._of_mesh(terms, budget, field_usage, harmonic_usage, is_right=not (mistakes or slips))
         of_boundary = self._of_boundary(terms, budget, drawn)
-        ranked = sorted([*of_mesh, *of_boundary], key=lambda pair: -pair[0])
-        # With no mistake, whatever costs most is the cause, even if it fails only together with the rest.
-        causes = [diagnosis for index, (usage, diagnosis) in enumerate(ranked) if usage > 1 or not (index or mistakes)]
-        if not mistakes and not (ranked and ranked[0][0] >= rows.usage(terms["model"])):
+        ranked = _largest_first([*of_mesh, *of_boundary])
+        causes = [diagnosis for usage, diagnosis in ranked if usage > 1]
+        if ranked and not (causes or mistakes):
+            # With no mistake, whatever costs most is the cause, even if it fails only together with the rest.
+            causes = [ranked[0].diagnosis]
+        if not mistakes and not (ranked and ranked[0].usage >= rows.usage(terms["model"])):
             if not slips:
                 raise Inconclusive("A does not show why the file fails")
             return MeshFindings((*slips, *causes), budget)
@@ -184,14 +197,15 @@ class _Budget:
         if not (is_proven or self._unexplained <= _BESIDE_ELEMENTS * own_usage):
             raise Inconclusive("A is not the first-order solution of its model")
 
-    def _effect(self, difference: Difference, total: Array) -> tuple[float, Diagnosis]:
-        """How many times the tolerance it takes, and its diagnosis with that said."""
+    def _effect(self, difference: Difference, total: Array) -> _Effect:
         change = total
         if difference.after:
             change = np.nan_to_num(self._exact(difference.after) - self._exact(difference.before), posinf=0, neginf=0)
         usage = self._rows.usage(change)
         text = f"{difference.diagnosis.text}. That moves A by {self._rows.worst(change)}."
-        return 0.0 if difference.is_stand_in and usage <= 1 else usage, replace(difference.diagnosis, text=text)
+        if difference.is_stand_in and usage <= 1:
+            usage = 0.0
+        return _Effect(usage, replace(difference.diagnosis, text=text))
 
     def _zones(self, terms: dict[str, Array]) -> list[dict[str, Any]]:
         rows = self._rows
@@ -204,10 +218,10 @@ class _Budget:
 
     def _of_mesh(
         self, terms: dict[str, Array], budget: dict[str, Any], field_usage: float, harmonic_usage: float, is_right: bool
-    ) -> list[tuple[float, Diagnosis]]:
+    ) -> list[_Effect]:
         rows, unit = self._rows, self._problem.file.units
-        both = terms["facets"] + terms["element_size"]
-        usage = max(rows.usage(both), harmonic_usage)
+        change = terms["facets"] + terms["element_size"]
+        usage = max(rows.usage(change), harmonic_usage)
         size = element_size(self._mesh, self._graded) / self._problem.unit
         budget["size"] = size
         factor = refinement(usage, field_usage)
@@ -215,21 +229,24 @@ class _Budget:
             return []
         budget["sufficient_size"] = size / factor
         opening = "the materials, currents and geometry are the case's, but " if is_right else ""
+        found = []
         if rows.usage(terms["facets"]) > _FACETS_LEAD * max(rows.usage(terms["element_size"]), field_usage):
             text = (
                 f"{opening}chords in place of arcs move A by {rows.worst(terms['facets'])}. "
                 f"Chords {_times(factor)} times shorter would meet the tolerance."
             )
-            found = [(usage, Diagnosis("faceted-geometry", text))]
-            if (usage := rows.usage(terms["element_size"])) <= 1:
+            found.append(_Effect(usage, Diagnosis("faceted-geometry", text)))
+            # The rest is about what the elements leave, once the chords are short enough.
+            change = terms["element_size"]
+            usage = rows.usage(change)
+            if usage <= 1:
                 del budget["sufficient_size"]
                 return found
-            both, factor, opening = terms["element_size"], refinement(usage, field_usage), ""
+            opening = ""
+            factor = refinement(usage, field_usage)
             budget["sufficient_size"] = size / factor
-        else:
-            found = []
         text = (
-            f"{opening}the mesh moves A by {rows.worst(both)}. Elements of {size / factor:.2g} {unit} in place of "
+            f"{opening}the mesh moves A by {rows.worst(change)}. Elements of {size / factor:.2g} {unit} in place of "
             f"{size:.2g} {unit}, with all the mesh and its arcs {_times(factor)} times finer, would meet the tolerance."
         )
         if graded := grading(self._mesh, self._match.reshaped.magnet, usage):
@@ -241,19 +258,18 @@ class _Budget:
             )
         if field_usage > usage**0.5:
             text += " That is for B, whose error falls only as the size does: A alone needs less."
-        return [*found, (max(usage, field_usage), Diagnosis("coarse-mesh", text))]
+        return [*found, _Effect(max(usage, field_usage), Diagnosis("coarse-mesh", text))]
 
-    def _of_boundary(
-        self, terms: dict[str, Array], budget: dict[str, Any], drawn: Magnet
-    ) -> list[tuple[float, Diagnosis]]:
+    def _of_boundary(self, terms: dict[str, Array], budget: dict[str, Any], drawn: Magnet) -> list[_Effect]:
         rows, problem = self._rows, self._problem
-        boundary, usage = OuterBoundary(self._mesh, self._rim, drawn), rows.usage(terms["outer_boundary"])
+        boundary = OuterBoundary(self._mesh, self._rim, drawn)
+        usage = rows.usage(terms["outer_boundary"])
         effect = f"That moves A by {rows.worst(terms['outer_boundary'])}."
         if boundary.holds_a_plate and usage > 1:
             text = (
                 f"your model has A = 0 on the face of a plate, where ideal iron needs the natural condition. {effect}"
             )
-            return [(usage, Diagnosis("outer-boundary", text))]
+            return [_Effect(usage, Diagnosis("outer-boundary", text))]
         if not boundary.radius:
             if usage > 1:
                 raise Inconclusive("its boundary is at fault, and has no radius")
@@ -275,7 +291,11 @@ class _Budget:
         if usage > 1 and (radius := boundary.sufficient_radius(self._field(drawn), usage)):
             budget["sufficient_radius"] = radius / problem.unit
             text += f" A boundary at {_times(radius / problem.unit)} {problem.file.units} would meet the tolerance."
-        return [(usage, Diagnosis("outer-boundary", text))]
+        return [_Effect(usage, Diagnosis("outer-boundary", text))]
+
+
+def _largest_first(effects: Iterable[_Effect]) -> list[_Effect]:
+    return sorted(effects, key=lambda effect: -effect.usage)
 
 
 def _times(value: float) -> str:

@@ -51,8 +51,10 @@ class System:
         held = np.zeros(len(mesh.points))
         held[nodes] = mesh.potential[nodes] - exact.potential(*coordinates(mesh.points[nodes], magnet))
 
-        edges, (fractions, weights) = self._rim.natural, gauss(2)
-        starts, steps = mesh.points[mesh.starts[edges]], mesh.points[mesh.ends[edges]] - mesh.points[mesh.starts[edges]]
+        edges = self._rim.natural
+        fractions, weights = gauss(2)
+        starts = mesh.points[mesh.starts[edges]]
+        steps = mesh.points[mesh.ends[edges]] - starts
         points = starts[:, None] + steps[:, None] * (fractions + 1j * _INWARD)
         first, second = exact.field(*coordinates(points, magnet))
         along = (first * steps.real[:, None] + second * steps.imag[:, None]) / self._model.mu_r[edges // 3, None]

@@ -26,8 +26,8 @@ def require_curl(mesh: Triangles, samples: list[FieldSamples], axisymmetric: boo
     tree = KDTree(_pairs(mesh.centres), balanced_tree=False, compact_nodes=False)
     for part in parts:
         rows = np.flatnonzero(np.isfinite(part.points))[:: 1 + len(part.points) // _SAMPLED]
-        is_centred = bool(part.cells and part.cells.centred)
-        nearest = tree.query(_pairs(part.points[rows]), k=range(1, 2 if is_centred else _AROUND_A_NODE + 1))[1]
+        count = 1 if part.cells and part.cells.centred else _AROUND_A_NODE
+        nearest = tree.query(_pairs(part.points[rows]), k=range(1, count + 1))[1]
         around = curls[np.minimum(nearest, len(curls) - 1)]
         sizes = np.abs(around).max(axis=1)
         # A weak field is mostly the elements' error.

@@ -82,9 +82,10 @@ class Differences:
         return "current", 1.0
 
     def _of_mirrors(self) -> Iterator[Difference]:
-        wrong = [pair for pair in zip(self._rim.mirrors, self._rim.expected, strict=True) if pair[0].parity != pair[1]]
+        pairs = zip(self._rim.mirrors, self._rim.expected, strict=True)
+        wrong = [self._mirror_phrase(mirror, expected) for mirror, expected in pairs if mirror.parity != expected]
         if wrong:
-            text = "your model has " + "; and ".join(self._mirror_phrase(*pair) for pair in wrong)
+            text = "your model has " + "; and ".join(wrong)
             after = self._unfolded(self._magnet, list(self._carried))
             yield Difference(Diagnosis("symmetry", text), self._magnet, after)
 
@@ -132,10 +133,12 @@ class Differences:
         is_reversed = factor is not None and math.isclose(factor, -1, rel_tol=_ONE_FACTOR)
         if factor and not self._is_stated and _is_a_unit(factor):
             raise Inconclusive("A may be in another unit")
-        if factor and (is_reversed or len(by_label) > 1):
+        if is_reversed:
+            yield self._with_currents(Diagnosis("sign", "every current of your model is reversed"), self._carried)
+            return
+        if factor and len(by_label) > 1:
             text = f"every current of your model is {factor:.{_SHOWN_DIGITS - 1}g} times the case's"
-            diagnosis = Diagnosis("sign", "every current of your model is reversed") if is_reversed else None
-            yield self._with_currents(diagnosis or Diagnosis("scale", text), self._carried)
+            yield self._with_currents(Diagnosis("scale", text), self._carried)
             return
         for label, carried in by_label.items():
             changed = {conductor: current for conductor, current in carried.items() if current != conductor.current}
@@ -164,9 +167,8 @@ def _one_factor(carried: dict[Conductor, float]) -> float | None:
     if not own.any():
         return None
     factor = float(found @ own / (own @ own))
-    return (
-        factor if (np.abs(found - factor * own) <= _ONE_FACTOR * np.abs(own) * max(abs(factor), 1e-3)).all() else None
-    )
+    slack = _ONE_FACTOR * np.abs(own) * max(abs(factor), 1e-3)
+    return factor if (np.abs(found - factor * own) <= slack).all() else None
 
 
 def _is_round(value: float) -> bool:
@@ -185,8 +187,9 @@ def _touching(changes: Changes) -> list[Changes]:
         values = set(update.values())
         group = next((g for g in groups if any(values & set(other.values()) for other in g.values())), None)
         if group is None:
-            groups.append(group := {})
-        group[label] = update
+            groups.append({label: update})
+        else:
+            group[label] = update
     return groups
 
 

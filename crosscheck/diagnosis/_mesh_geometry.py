@@ -9,7 +9,7 @@ import itertools
 import math
 from collections.abc import Callable, Iterator
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from pydantic import ValidationError
@@ -48,9 +48,19 @@ def nearest_copy(point: complex, target: complex, poles: int | None) -> complex:
     return complex(copies[np.abs(copies - target).argmin()])
 
 
+class _Trial(NamedTuple):
+    """An update of one table, what its curves then follow, and how many sides that leaves astray."""
+
+    label: str
+    update: Update
+    follows: Array
+    astray: int
+
+
 class Search:
     def __init__(self, problem: Problem, sides: Sides) -> None:
-        self._problem, self._sides, self._work = problem, sides, 0
+        self._problem, self._sides = problem, sides
+        self._work = 0
         magnet = problem.magnet
         labels = [medium.label for medium in magnet.media if not medium.is_air]
         labels += [conductor.label for conductor in magnet.conductors if conductor.area]
@@ -67,18 +77,23 @@ class Search:
         if not is_astray.any():
             yield changes
             return
+        if not steps:
+            return
         strays, trials = self._sides.only(is_astray), []
-        for label in self._tables if steps else ():
+        for label in self._tables:
             by_others = counts - followed[label] > 0
             for update in self._proposals(label, changes.get(label, {}), strays):
                 if self._work > _MOST_WORK:
                     return
                 if (self._followed(label, update, strays) | by_others[:, is_astray]).all(axis=0).any():
                     follows = self._followed(label, update, self._sides)
-                    trials.append((int((~(follows | by_others).all(axis=0)).sum()), label, update, follows))
-        fewest = min((trial[0] for trial in trials), default=math.inf)
-        best = sorted((trial for trial in trials if trial[0] == fewest < is_astray.sum()), key=lambda t: len(t[2]))
-        for _, label, update, follows in best[:_MOST_TIES]:
+                    astray = int((~(follows | by_others).all(axis=0)).sum())
+                    trials.append(_Trial(label=label, update=update, follows=follows, astray=astray))
+        fewest = min((trial.astray for trial in trials), default=math.inf)
+        if fewest >= is_astray.sum():
+            return
+        best = sorted((trial for trial in trials if trial.astray == fewest), key=lambda trial: len(trial.update))
+        for label, update, follows, _ in best[:_MOST_TIES]:
             yield from self._continued(changes | {label: update}, followed | {label: follows}, steps - 1)
 
     def _followed(self, label: str, update: Update, sides: Sides) -> Array:
@@ -118,7 +133,9 @@ class Search:
             yield from self._of_piece(label, made, ends, float(slack.min()))
             return
         propose = _PROPOSERS.get(label.partition(".")[0])
-        for update in propose(original.model_copy(update=made), ends, slack) if propose else ():
+        if not propose:
+            return
+        for update in propose(original.model_copy(update=made), ends, slack):
             yield {key: value for key, value in (made | update).items() if value != getattr(original, key)}
 
     def _of_piece(self, label: str, made: Update, ends: Array, slack: float) -> Iterator[Update]:

@@ -82,7 +82,7 @@ def match_of(case: Case, model: MeshModel, rim: Rim) -> Match:
                 require_every_face(model.elements.mesh, sides, rim, reshaped.magnet, mu_r)
                 if changes and not is_mirrored_in(reshaped.magnet, rim.mirrors):
                     raise Inconclusive("its iron has not moved with its mirror images")
-                return Match(changes, reshaped, sides, mu_r, sources)
+                return Match(changes=changes, reshaped=reshaped, sides=sides, mu_r=mu_r, sources=sources)
             except (InputError, Inconclusive) as error:
                 reason = str(error)
     raise Inconclusive(reason)
@@ -150,7 +150,8 @@ def _bodies(model: MeshModel, places: Array, magnet: Magnet, rim: Rim) -> list[S
 
 
 def _lines(filaments: list[Filament], model: MeshModel, magnet: Magnet, rim: Rim) -> list[Source]:
-    mesh, sources, no_cells = model.elements.mesh, [], np.zeros(0, int)
+    mesh, no_cells = model.elements.mesh, np.zeros(0, int)
+    sources = []
     for line, filament in paired(filaments, magnet, rim):
         if filament is None:
             # Where A is held, a current leaves no trace.
@@ -161,7 +162,9 @@ def _lines(filaments: list[Filament], model: MeshModel, magnet: Magnet, rim: Rim
         elif abs(filament.position - line.position) > filament.slack(magnet.size):
             raise Inconclusive(f"the copies of {line.label} have not moved together")
         else:
-            sources.append(Source(line, filament.current, filament.unfaceted, no_cells, filament))
+            sources.append(
+                Source(line, current=filament.current, unfaceted=filament.unfaceted, cells=no_cells, filament=filament)
+            )
     return sources
 
 
