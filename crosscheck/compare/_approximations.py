@@ -17,6 +17,11 @@ from crosscheck.compare._target import Target
 Estimate = tuple[str, str, float]
 """Quantity, model and value."""
 
+_HIGHEST_ORDER = 6
+
+_NIL = 1e-9
+"""Of its scale. A smaller harmonic is taken to be 0."""
+
 
 def estimates_of(problem: Problem, targets: dict[str, Target]) -> list[Estimate]:
     found: list[Estimate] = []
@@ -74,11 +79,9 @@ def _bore(problem: Problem, targets: dict[str, Target]) -> Iterator[Estimate]:
     if abs(problem.centre) > magnet.strata[-2].start:
         return  # the method describes only what the tube encloses
     bore = replace(magnet, strata=(*magnet.strata[:-2], replace(magnet.strata[-2], end=math.inf)))
-    multipoles = PlanarField(bore).multipoles(problem.r_ref, min(table.n_max, 6), problem.centre)
-    for n, value in enumerate(multipoles.tolist(), 1):
-        for quantity, part in ((f"B{n}", value.real), (f"A{n}", value.imag)):
-            if abs(part) > 1e-9 * targets[quantity].scale:
-                yield quantity, "bore", part
+    for quantity, part in _low_harmonics(problem, bore):
+        if abs(part) > _NIL * targets[quantity].scale:
+            yield quantity, "bore", part
 
 
 def _tube(problem: Problem, targets: dict[str, Target]) -> Iterator[Estimate]:
@@ -86,12 +89,19 @@ def _tube(problem: Problem, targets: dict[str, Target]) -> Iterator[Estimate]:
     table, magnet = problem.file.multipoles, centred_tube(problem.magnet)
     if not (table and problem.r_ref and magnet) or abs(problem.centre) + problem.r_ref >= magnet.strata[-2].start:
         return
-    multipoles = PlanarField(magnet).multipoles(problem.r_ref, min(table.n_max, 6), problem.centre)
-    for n, value in enumerate(multipoles.tolist(), 1):
-        for quantity, part in ((f"B{n}", value.real), (f"A{n}", value.imag)):
-            least = 1e-9 * targets[quantity].scale
-            if max(abs(part), abs(targets[quantity].value)) > least:
-                yield quantity, "tube", part if abs(part) > least else 0.0
+    for quantity, part in _low_harmonics(problem, magnet):
+        least = _NIL * targets[quantity].scale
+        if max(abs(part), abs(targets[quantity].value)) > least:
+            yield quantity, "tube", part if abs(part) > least else 0.0
+
+
+def _low_harmonics(problem: Problem, magnet: Magnet) -> Iterator[tuple[str, float]]:
+    """The first B_n and A_n of another magnet, on the case's circle."""
+    assert problem.file.multipoles and problem.r_ref
+    n_max = min(problem.file.multipoles.n_max, _HIGHEST_ORDER)
+    for n, value in enumerate(PlanarField(magnet).multipoles(problem.r_ref, n_max, problem.centre).tolist(), 1):
+        yield f"B{n}", value.real
+        yield f"A{n}", value.imag
 
 
 def _perturbation(problem: Problem) -> Iterator[Estimate]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from crosscheck._arrays import Array
 from crosscheck.compare._grade import GradedFile
-from crosscheck.compare._questions import field_names
+from crosscheck.compare._questions import column_names
 from crosscheck.compare._zones import ZONES
 
 _EQUILATERAL = math.sqrt(3) / 4
@@ -37,8 +37,7 @@ class RowErrors:
 def row_errors(file: GradedFile) -> dict[tuple[str, str], RowErrors]:
     """By zone and by the column's name. Zones that are off, and rows that may lie in a wire, are left out."""
     rows, problem = file.rows, file.reference.problem
-    first, second = field_names(problem)
-    names = {"B1": first, "B2": second, "B": "|B|", "A": "Aphi" if problem.magnet.axisymmetric else "Az"}
+    names = column_names(problem)
     found = {}
     for kind, column in rows.columns.items():
         errors = np.clip(column.errors, -_WORST, _WORST) / column.scales

@@ -6,15 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from crosscheck.compare._fit import Fit, HarmonicFit
+from crosscheck.compare._questions import CLEAR_MAIN
 from crosscheck.compare._reference import Reference
 from crosscheck.compare._rows import Rows
 from crosscheck.compare._target import Target
+from crosscheck.diagnosis import UNITS
 from crosscheck.meshing import Symmetry
 from crosscheck.reference import circle_count
 from crosscheck.results import Check
-
-_CLEARLY = 3.0
-"""The main field must be this many times its uncertainty, before anything is divided by it."""
 
 
 def fitted_checks(reference: Reference, rows: Rows, part: Symmetry) -> tuple[list[Check], list[str]]:
@@ -29,7 +28,7 @@ def fitted_checks(reference: Reference, rows: Rows, part: Symmetry) -> tuple[lis
         return [target.unmeasured(remedy) for target in targets], []
 
     def judged(fitted: Fit) -> list[Check]:
-        checks = _judged(targets, fitted, question.main - 1 + question.skew * question.n_max, remedy)
+        checks = _judged(targets, fitted, question.main_index, remedy)
         if not fit.may_be_exact:
             return checks
         # Rounding along a smooth curve has a pattern, which a fit may take for a harmonic.
@@ -59,9 +58,9 @@ def _judged(targets: list[Target], fit: Fit, main: int, remedy: str) -> list[Che
     values, uncertainties, imposed = fit.values.tolist(), fit.uncertainties.tolist(), fit.imposed.tolist()
     if len(targets) > len(values):
         main_field, main_doubt = values[main], uncertainties[main]
-        if abs(main_field) > _CLEARLY * main_doubt:
-            units = 1e4 * fit.values / main_field
-            doubts = (1e4 * fit.uncertainties + np.abs(units) * main_doubt) / (abs(main_field) - main_doubt)
+        if abs(main_field) > CLEAR_MAIN * main_doubt:
+            units = UNITS * fit.values / main_field
+            doubts = (UNITS * fit.uncertainties + np.abs(units) * main_doubt) / (abs(main_field) - main_doubt)
             doubts[main] = 0.0 if main_doubt < targets[main].tolerance * abs(main_field) else math.inf
         else:
             units, doubts = np.zeros(len(values)), np.full(len(values), math.inf)

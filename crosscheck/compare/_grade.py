@@ -164,7 +164,7 @@ def graded_parts(
     result = reference.result(
         (*with_current_in_doubt(with_true_remedies(asked, reference, rows)), *verdicts.checks()),
         tuple(dict.fromkeys(notes)),
-        verdicts.zones(asked_is_proven),
+        zones=verdicts.zones(asked_is_proven),
         fem=details,
         diagnoses=(),
         drawing=drawing_of(samples, rows, verdicts.deviations),

@@ -8,17 +8,16 @@ import numpy as np
 
 from crosscheck._arrays import Array
 from crosscheck._errors import InputError
+from crosscheck.compare._questions import CLEAR_MAIN
 from crosscheck.compare._reference import Reference
 from crosscheck.compare._target import Target
-from crosscheck.diagnosis import HarmonicEvidence
+from crosscheck.diagnosis import UNITS, HarmonicEvidence
 from crosscheck.formats import HarmonicTable
 from crosscheck.results import Check
 
 _HIGHEST_ORDER = 200
 _SAME_CENTRE = 1e-6
 """Of the reference radius."""
-
-_CLEARLY = 3.0
 
 
 @dataclass(frozen=True)
@@ -124,23 +123,23 @@ def _in_tesla(table: HarmonicTable, values: Array, rounding: Array) -> Array:
     if not table.relative:
         return np.array([values, rounding])
     main = math.nan if table.main_field is None else table.main_field
-    return np.array([values * main, rounding * abs(main) + np.abs(values) * table.main_rounding]) / 1e4
+    return np.array([values * main, rounding * abs(main) + np.abs(values) * table.main_rounding]) / UNITS
 
 
 def _in_units(side: Reference, table: HarmonicTable, values: Array, rounding: Array) -> Array:
     """The same relative to the case's main harmonic, which need not be the one that the file divides by."""
     question = side.multipoles
     assert question
-    index = question.main - 1 + question.skew * question.n_max
+    index = question.main_index
     main, doubt = values[index], rounding[index]
-    if table.relative and (main == 1e4 or (np.isnan(main) and table.main_order in (None, question.main))):
-        main, doubt = 1e4, 0.0
-    if not abs(main) > _CLEARLY * doubt:
+    if table.relative and (main == UNITS or (np.isnan(main) and table.main_order in (None, question.main))):
+        main, doubt = UNITS, 0.0
+    if not abs(main) > CLEAR_MAIN * doubt:
         return np.full((2, len(values)), np.nan)
     with np.errstate(over="ignore", invalid="ignore"):
-        units = 1e4 * (values / main)
-        uncertainties = (1e4 * rounding + np.abs(units) * doubt) / (abs(main) - doubt)
-    units[index], uncertainties[index] = 1e4, 0.0
+        units = UNITS * (values / main)
+        uncertainties = (UNITS * rounding + np.abs(units) * doubt) / (abs(main) - doubt)
+    units[index], uncertainties[index] = UNITS, 0.0
     return np.array([units, uncertainties])
 
 
@@ -163,7 +162,7 @@ def _evidence(side: Reference, tesla: Array, units: Array) -> HarmonicEvidence |
         orders=known % question.n_max + 1,
         skew=known >= question.n_max,
         observed=values[known],
-        scales=np.full(len(known), question.targets[0].scale if is_absolute else 1e4),
+        scales=np.full(len(known), question.targets[0].scale if is_absolute else UNITS),
         rounding=np.nan_to_num(rounding[known], posinf=0),
         r_ref=question.r_ref,
         centre=side.problem.centre,

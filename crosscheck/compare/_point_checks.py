@@ -8,7 +8,7 @@ import numpy as np
 
 from crosscheck._arrays import Array
 from crosscheck.case import Problem
-from crosscheck.compare._questions import field_names
+from crosscheck.compare._questions import field_names, planar
 from crosscheck.compare._reference import BLURRED, Reference
 from crosscheck.compare._rows import Column, Rows
 from crosscheck.compare._surface import surface_doubt
@@ -164,10 +164,11 @@ def _current_check(reference: Reference, peak: Check) -> Check:
     if not peak.fem:
         return target.judged(np.inf)
     if table and reference.problem.magnet.saturates:
-        scale = reference.guide.saturation_scale(table.b_sat)
+        guide = planar(reference.guide)
+        scale = guide.saturation_scale(table.b_sat)
         if abs(scale - 1) > _NEAR_SATURATION:
             return target.unmeasured(f"needs a case and a model with {scale:.4g} times these currents")
-        higher = reference.guide.saturation_scale(table.b_sat * math.exp(_PEAK_STEP))
+        higher = guide.saturation_scale(table.b_sat * math.exp(_PEAK_STEP))
         power = math.log(higher / scale) / _PEAK_STEP
     current = target.value * (peak.reference / peak.fem) ** power
     doubt = power * (peak.error_estimate or 0.0) / peak.fem

@@ -18,13 +18,14 @@ from crosscheck.compare._integral_questions import ConductorField, Energy, Force
 from crosscheck.compare._question import FLOORED, Question
 from crosscheck.compare._scales import floored, point_floors, vanishes
 from crosscheck.compare._target import Target
+from crosscheck.diagnosis import UNITS
 from crosscheck.reference import Field, PlanarAnswer
 
 MULTIPOLE_TOLERANCE, POTENTIAL_TOLERANCE, FIELD_TOLERANCE = 1e-7, 1e-6, 1e-5
 _SATURATED_MULTIPOLE_TOLERANCE = 1e-5
 
-_UNITS = 1e4
-"""The main field, in the units of b_n and a_n."""
+CLEAR_MAIN = 3.0
+"""A file's main field must be this many times its uncertainty, before anything is divided by it."""
 
 _LEAST_MAIN = 1e-9
 """A harmonic below this fraction of the largest is taken to be absent."""
@@ -55,7 +56,7 @@ class Multipoles(Question):
         scale = abs(main_field) if self.has_main else floored(0.0, self.magnet)
         kinds = [("B", "T", scale), ("A", "T", scale)]
         if self.has_main:
-            kinds += [("b", "units", _UNITS), ("a", "units", _UNITS)]
+            kinds += [("b", "units", UNITS), ("a", "units", UNITS)]
         quantities = [(f"{letter}{n}", unit, size) for letter, unit, size in kinds for n in range(1, self.n_max + 1)]
         default = _SATURATED_MULTIPOLE_TOLERANCE if self.magnet.saturates else MULTIPOLE_TOLERANCE
         tolerance = self._table.tolerance or default
@@ -70,11 +71,16 @@ class Multipoles(Question):
         return "10000 by definition" if quantity == self.main_name.lower() else None
 
     def _coefficients(self, answer: Field) -> Array:
-        return _planar(answer).multipoles(self.r_ref, self.n_max, self.centre)
+        return planar(answer).multipoles(self.r_ref, self.n_max, self.centre)
 
     @property
     def main_name(self) -> str:
         return f"{'A' if self.skew else 'B'}{self.main}"
+
+    @property
+    def main_index(self) -> int:
+        """Of the main field among the targets."""
+        return self.main - 1 + (self.n_max if self.skew else 0)
 
     def ask(self, answer: Field) -> list[float]:
         return self.listed(self._coefficients(answer))
@@ -86,7 +92,7 @@ class Multipoles(Question):
             return absolute.tolist()
         main = coefficients[self.main - 1]
         main_field = main.imag if self.skew else main.real
-        relative = _UNITS * (absolute / (main_field or math.nan))
+        relative = UNITS * (absolute / (main_field or math.nan))
         return _without_negative_zeros(np.append(absolute, relative)).tolist()
 
     def description(self) -> dict[str, Any]:
@@ -178,7 +184,7 @@ class Saturation(Question):
         ]
 
     def ask(self, answer: Field) -> list[float]:
-        field = _planar(answer)
+        field = planar(answer)
         peak = field.peak_field()
         if peak and not self.magnet.saturates:
             scale = self.table.b_sat / peak  # spares linear iron a second search for the peak
@@ -191,7 +197,7 @@ class Peak(Saturation):
     """The peak field alone. In saturating iron, the current takes several more solves."""
 
     def ask(self, answer: Field) -> list[float]:
-        return [_planar(answer).peak_field()]
+        return [planar(answer).peak_field()]
 
 
 class Fringe(Question):
@@ -207,7 +213,7 @@ class Fringe(Question):
         self.targets = [Target("B_fringe", "T", value=value, scale=scale, tolerance=tolerance, note=note)]
 
     def ask(self, answer: Field) -> list[float]:
-        return [_planar(answer).largest_field(self._radius)]
+        return [planar(answer).largest_field(self._radius)]
 
 
 _QUESTIONS: dict[str, Callable[[Problem, Field], Question]] = {
@@ -227,7 +233,7 @@ def questions_of(problem: Problem, guide: Field, with_current: bool = True) -> l
     return [kinds[table](problem, guide) for table in problem.file.checks]
 
 
-def _planar(answer: Field) -> PlanarAnswer:
+def planar(answer: Field) -> PlanarAnswer:
     """The case's rules allow the questions that need this only of a planar magnet."""
     return cast(PlanarAnswer, answer)
 
@@ -238,3 +244,9 @@ def _without_negative_zeros(values: Array) -> Array:
 
 def field_names(problem: Problem) -> tuple[str, str]:
     return ("Br", "Bz") if problem.magnet.axisymmetric else ("Bx", "By")
+
+
+def column_names(problem: Problem) -> dict[str, str]:
+    """By the kind of a file's column."""
+    first, second = field_names(problem)
+    return {"B1": first, "B2": second, "B": "|B|", "A": "Aphi" if problem.magnet.axisymmetric else "Az"}

@@ -13,8 +13,8 @@ from crosscheck.compare._open_table import most_moved, notes_on_extrapolation, n
 from crosscheck.compare._question import Question
 from crosscheck.compare._questions import Multipoles, questions_of
 from crosscheck.compare._target import Target
-from crosscheck.reference import Referee, linear_field, referee_for
-from crosscheck.results import Approximation, Check, Result, Zone, verdict_of
+from crosscheck.reference import Field, Referee, linear_field, referee_for
+from crosscheck.results import Approximation, Check, DeviationMap, Diagnosis, Result, Zone, verdict_of
 from crosscheck.solvers import SOLVERS, foreign_referee
 
 BLURRED = 0.1
@@ -43,10 +43,12 @@ class Reference:
         `points` is how many the field will be asked for. An answer that `is_foreign` is not our own FEM's, which may
         then referee it. I_sat is left out unless it is `with_current`.
         """
-        self.tolerance, self._keeps_stated, self._with_current = tolerance, keeps_stated, with_current
+        self.tolerance = tolerance
+        self._keeps_stated, self._with_current = keeps_stated, with_current
         self.case, self.problem = case, problem_of(case)
         self.is_foreign = is_foreign or SOLVERS[self.problem.file.fem.solver].is_foreign
-        self._consult((foreign_referee if self.is_foreign else referee_for)(self.problem, points))
+        find_referee = foreign_referee if self.is_foreign else referee_for
+        self._consult(find_referee(self.problem, points))
         if needs_checks and not self.questions:
             planar = "" if self.problem.magnet.axisymmetric else "[multipoles], [saturation], [fringe], "
             tables = f"{planar}[field], [energy], [forces] or [conductor_field]"
@@ -68,7 +70,7 @@ class Reference:
     def _consult(self, referee: Referee) -> None:
         problem, magnet = self.problem, self.problem.magnet
         self.referee = referee
-        self.guide: Any = referee.field
+        self.guide = referee.field
         self.exact = self.guide if referee.method else None
         self.questions = questions_of(problem, self.guide, self._with_current)
         if magnet.saturates and not self.is_foreign and (ampere := ampere_question(problem)):
@@ -86,7 +88,8 @@ class Reference:
         targets, referee = question.targets, self.referee
         places = [(target.quantity.partition("[")[2], target.unit) for target in targets]
         largest = dict.fromkeys(places, 0.0)
-        for rival in () if targets[0].always_exact else referee.rivals:
+        rivals = () if targets[0].always_exact else referee.rivals
+        for rival in rivals:
             for target, place, value in zip(targets, places, question.ask(rival.field), strict=True):
                 largest[place] = max(largest[place], rival.safety * target.deviation(value))
         return [referee.error + target.error + largest[place] for target, place in zip(targets, places, strict=True)]
@@ -94,7 +97,7 @@ class Reference:
     def knows(self, target: Target) -> bool:
         return self.exact is not None or target.always_exact
 
-    def ask(self, answer: Any, of_the_case: bool = False) -> dict[str, float]:
+    def ask(self, answer: Field, of_the_case: bool = False) -> dict[str, float]:
         """With `of_the_case`, only what the case's own tables ask for."""
         questions = self.questions[: len(self.problem.file.checks)] if of_the_case else self.questions
         return {
@@ -107,20 +110,25 @@ class Reference:
         self,
         checks: tuple[Check, ...],
         notes: tuple[str, ...] = (),
+        *,
+        fem: dict[str, Any] | None = None,
         zones: tuple[Zone, ...] | None = None,
-        **details: Any,
+        diagnoses: tuple[Diagnosis, ...] | None = None,
+        drawing: DeviationMap | None = None,
     ) -> Result:
+        fem = fem or {}
         verdict, referee = verdict_of([*checks, *(zones or ())]), self.referee
         media = self.problem.magnet.media
         steels = dict.fromkeys(f"{m.label}: {note}" for m in media if m.steel for note in m.steel.notes)
-        if "extrapolated" not in details.get("fem", ()) and self.exact:  # our own solvers say it themselves
+        if "extrapolated" not in fem and self.exact:  # our own solvers say it themselves
             notes = (*notes_on_extrapolation(self.problem.magnet, self.exact), *notes)
         error = max((target.error for target in self.targets.values()), default=referee.error)
         approximations = self._approximations({check.quantity: check for check in checks})
         return Result(
-            self.case.name,
-            verdict,
-            self.case.title,
+            name=self.case.name,
+            verdict=verdict,
+            title=self.case.title,
+            fem=fem,
             multipoles=self.multipoles.description() if self.multipoles else None,
             checks=checks,
             approximations=approximations,
@@ -129,7 +137,8 @@ class Reference:
             exit_status=int(verdict == "fail"),
             reference={"method": referee.method, "error": error} if referee.method else None,
             zones=zones,
-            **details,
+            diagnoses=diagnoses,
+            drawing=drawing,
         )
 
     def _of_other_curves(self) -> Iterator[Estimate]:

@@ -7,7 +7,6 @@ from crosscheck.diagnosis import Findings
 from crosscheck.results import Check, Result, Zone
 
 _MOST_NAMED, _MOST_REMEDIES = 6, 6
-_PLACES = {"aperture": "the aperture", "coil": "the coil", "iron": "the iron", "outside": "the outside"}
 
 
 def summary_of(result: Result, found: Findings | None, of_strands: bool = False) -> str:
@@ -26,7 +25,7 @@ def summary_of(result: Result, found: Findings | None, of_strands: bool = False)
     lines += [f"Unchecked: {_named(names)} ({remedy})." for remedy, names in by_remedy.items()][:_MOST_REMEDIES]
     if len(by_remedy) > _MOST_REMEDIES:
         lines.append("The tables say what the rest need.")
-    lines += [f"Unchecked: {_PLACES[z.zone]} ({z.note})." for z in result.zones or () if z.verdict == "unchecked"]
+    lines += [f"Unchecked: the {z.zone} ({z.note})." for z in result.zones or () if z.verdict == "unchecked"]
     if result.zones and any(BY_NAME not in remedy for remedy in by_remedy):
         lines.append("`crosscheck export` writes all the points that the case needs.")
     if found and found.doubt:
@@ -62,9 +61,9 @@ def _group_phrase(name: str, checks: list[Check]) -> str:
 
 def _zone_phrase(zone: Zone) -> str:
     if zone.verdict == "fail":
-        return f"{_PLACES[zone.zone]} is {zone.deviation:.1e} off"
+        return f"the {zone.zone} is {zone.deviation:.1e} off"
     outcome = {"pass": "passes", "off": "is not judged", "unchecked": "is unchecked"}[zone.verdict]
-    return f"{_PLACES[zone.zone]} {outcome}"
+    return f"the {zone.zone} {outcome}"
 
 
 def _named(quantities: Sequence[str]) -> str:

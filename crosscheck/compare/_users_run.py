@@ -6,6 +6,7 @@ from dataclasses import replace
 from crosscheck._arrays import Array
 from crosscheck.case import Case, problem_of
 from crosscheck.compare._grade import GradedFile, graded_parts, require_tolerances
+from crosscheck.compare._questions import planar
 from crosscheck.compare._reference import Reference
 from crosscheck.results import Result, verdict_of
 from crosscheck.solvers import OUTSIDE_TOLERANCE, UsersSolver, sampled, settings_of
@@ -49,8 +50,9 @@ def _with_saturation_current(result: Result, reference: Reference, solver: Users
     table = reference.problem.file.saturation
     if not table or result["I_sat"].fem is not None:
         return result
-    case = reference.case.scaled(reference.guide.saturation_scale(table.b_sat))
-    again = graded_parts(case, sampled(case, solver), solver.name, result.fem["tolerance"], solver.zones, True)
+    case = reference.case.scaled(planar(reference.guide).saturation_scale(table.b_sat))
+    tolerance = result.fem["tolerance"]
+    again = graded_parts(case, sampled(case, solver), solver.name, tolerance, solver.zones, keeps_stated=True)
     checks = tuple(again.undiagnosed["I_sat"] if check.quantity == "I_sat" else check for check in result.checks)
     verdict = verdict_of([*checks, *(result.zones or ())])
     return replace(result, checks=checks, verdict=verdict, exit_status=int(verdict == "fail"))

@@ -7,7 +7,7 @@ import numpy as np
 
 from crosscheck._arrays import Array
 from crosscheck._errors import InputError, suggestion
-from crosscheck.compare._questions import field_names
+from crosscheck.compare._questions import column_names
 from crosscheck.compare._reference import BLURRED, Reference
 from crosscheck.compare._rows import Rows
 from crosscheck.compare._target import HUGE, Target
@@ -143,8 +143,7 @@ class ZoneVerdicts:
     def _check(self, kind: str, at: int, label: int | str) -> Check:
         problem, column = self._reference.problem, self._rows.columns[kind]
         row = int(column.rows[at])
-        first, second = field_names(problem)
-        name = {"B1": first, "B2": second, "B": "|B|", "A": "Aphi" if problem.magnet.axisymmetric else "Az"}[kind]
+        name = column_names(problem)[kind]
         # The case's own points keep their names.
         is_taken = f"{name}[{label}]" in self._reference.targets
         target = Target(
