@@ -1,27 +1,21 @@
 """What to try when our own FEM fails a check."""
 
+from collections.abc import Sequence
+
 from crosscheck.case import Problem
-from crosscheck.results import Result
+from crosscheck.results import Check, Result
 from crosscheck.solvers import SOLVERS
 
 _AMPLY_SMALL = 1e-4
 """A residual this far below a check's tolerance is not what fails it."""
 
 
-def failure_summary(result: Result) -> str:
-    worst, failed = result.worst, sum(check.verdict == "fail" for check in result.checks)
-    assert worst
-    return (
-        f"{failed} of {len(result.checks)} checks fail; {worst.quantity} deviates by {worst.deviation:.2g} "
-        f"against {worst.tolerance:g}."
-    )
-
-
-def advice(problem: Problem, result: Result) -> str | None:
+def advice(problem: Problem, result: Result, excused: Sequence[Check] = ()) -> str | None:
+    """The `excused` checks would fail, but for the finite μr that the solver was given for ideal iron."""
     if result.verdict == "fail":
         return _remedies(problem, result)
-    if excused := next((check for check in result.checks if "stands for inf" in (check.note or "")), None):
-        return f"{excused.quantity} is {excused.note}."
+    if excused:
+        return f"{excused[0].quantity} is {excused[0].note}."
     if result.reference and not result.passed:
         return (
             f"The reference's own error of {result.reference['error']:.2g} leaves some checks open.\n"
@@ -45,8 +39,9 @@ def _what_is_open(result: Result) -> str:
 
 
 def _remedies(problem: Problem, result: Result) -> str:
-    settings, worst, tries = problem.file.fem, result.worst, []
+    settings, worst = problem.file.fem, result.worst
     assert worst
+    tries = []
     solver = SOLVERS[settings.solver]
     usual = 2 * settings.order + 3
     if settings.quadrature and settings.quadrature < usual:
@@ -67,4 +62,8 @@ def _remedies(problem: Problem, result: Result) -> str:
     tries.append(f"{higher}fem.mesh_size = {settings.mesh_size / 2:g}")
     if settings.linear_solver == "cg":
         tries.append('fem.linear_solver = "direct"')
-    return f"{failure_summary(result)}\nTry {'; then '.join(tries)}."
+    failed = sum(check.verdict == "fail" for check in result.checks)
+    return (
+        f"{failed} of {len(result.checks)} checks fail; {worst.quantity} deviates by {worst.deviation:.2g} "
+        f"against {worst.tolerance:g}.\nTry {'; then '.join(tries)}."
+    )

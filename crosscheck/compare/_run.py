@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import time
+from collections.abc import Iterable
 from dataclasses import asdict, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -79,21 +80,21 @@ class Runner:
             return replace(result, message=advice(reference.problem, result)), None
         values = reference.ask(solution)
         details = self._details(solution, scale) | {"seconds": time.perf_counter() - started}
-        estimates = (
-            {} if reference.exact else _error_estimates(reference, values, self.finer_model.solve(scale, solution))
-        )
+        estimates = {}
+        if not reference.exact:
+            estimates = _error_estimates(reference, values, self.finer_model.solve(scale, solution))
         imposed = _imposed_zeros(reference, solution)
-        checks: list[Check] = []
+        checks: dict[str, Check] = {}
         for name, target in reference.targets.items():
             note = "zero by symmetry" if name in imposed else target.note
-            known = reference.knows(target)
-            checks.append(
-                target.judged(values[name], note) if known else target.unrefereed(values[name], estimates[name], note)
-            )
-        if self.solver.ideal_mu_r and any(check.verdict == "fail" for check in checks):
-            checks = _excused(reference, checks, self.solver.ideal_mu_r)
-        result = reference.result(tuple(checks), _notes(reference.problem, details), fem=details)
-        return replace(result, message=advice(reference.problem, result)), solution
+            if reference.knows(target):
+                checks[name] = target.judged(values[name], note)
+            else:
+                checks[name] = target.unrefereed(values[name], estimates[name], note)
+        excused = _excused(reference, checks.values(), self.solver.ideal_mu_r)
+        checks |= {check.quantity: check for check in excused}
+        result = reference.result(tuple(checks.values()), _notes(reference.problem, details), fem=details)
+        return replace(result, message=advice(reference.problem, result, excused)), solution
 
     def _settings(self) -> dict[str, Any]:
         settings, meshed = self._problem.file.fem, self.meshed
@@ -114,7 +115,9 @@ class Runner:
         if (meshed_current := self.model.meshed_current) is not None:
             details["nominal_current"] = abs(scale) * self._problem.magnet.gross_current
             details["meshed_current"] = abs(scale) * meshed_current
-        return details | asdict(solution.newton) | _peak_of(self._problem, solution) if solution.newton else details
+        if solution.newton:
+            details |= asdict(solution.newton) | _peak_of(self._problem, solution)
+        return details
 
 
 def _peak_of(problem: Problem, solution: Solution) -> dict[str, float]:
@@ -126,8 +129,11 @@ def _peak_of(problem: Problem, solution: Solution) -> dict[str, float]:
     return {"peak_field": solution.peak_field()} if is_bounded else {}
 
 
-def _excused(reference: Reference, checks: list[Check], mu_r: float) -> list[Check]:
-    """A solver that was given `mu_r` for ideal iron does not fail by what that changes."""
+def _excused(reference: Reference, checks: Iterable[Check], mu_r: float | None) -> list[Check]:
+    """The failed checks that are left open: a solver that was given `mu_r` for ideal iron does not fail by that."""
+    failed = [check for check in checks if check.verdict == "fail"]
+    if not (mu_r and failed):
+        return []
     magnet = reference.problem.magnet
     as_given = magnet.with_permeabilities({medium.label: mu_r for medium in magnet.media if medium.mu_r == math.inf})
     values = reference.ask(referee_of(as_given).field)
@@ -135,9 +141,9 @@ def _excused(reference: Reference, checks: list[Check], mu_r: float) -> list[Che
 
     def is_excused(check: Check) -> bool:
         off = math.inf if check.fem is None else abs(check.fem - values[check.quantity])
-        return check.verdict == "fail" and off <= check.tolerance * check.scale
+        return off <= check.tolerance * check.scale
 
-    return [replace(check, verdict="unchecked", note=note) if is_excused(check) else check for check in checks]
+    return [replace(check, verdict="unchecked", note=note) for check in failed if is_excused(check)]
 
 
 def _error_estimates(reference: Reference, values: dict[str, float], finer: Solution) -> dict[str, float]:
@@ -164,11 +170,11 @@ def _imposed_zeros(reference: Reference, solution: Solution) -> set[str]:
 
 def _notes(problem: Problem, details: dict[str, Any]) -> tuple[str, ...]:
     notes = []
-    if "meshed_current" in details and abs(details["meshed_current"] / details["nominal_current"] - 1) > 1e-7:
-        notes.append(
-            f"The mesh carries {details['meshed_current']:.8g} A of the nominal {details['nominal_current']:.8g} A "
-            f"({100 * (details['meshed_current'] / details['nominal_current'] - 1):+.2g} %)."
-        )
+    if "meshed_current" in details:
+        meshed, nominal = details["meshed_current"], details["nominal_current"]
+        excess = meshed / nominal - 1
+        if abs(excess) > 1e-7:
+            notes.append(f"The mesh carries {meshed:.8g} A of the nominal {nominal:.8g} A ({100 * excess:+.2g} %).")
     if details.get("extrapolated"):
         end = min(medium.steel.b[-1] for medium in problem.magnet.media if medium.steel)
         reached = f"reaches {details['peak_field']:.3g} T" if "peak_field" in details else "goes higher in places"
