@@ -9,8 +9,8 @@ from crosscheck.compare._rows import Rows
 from crosscheck.diagnosis import Findings, PointEvidence, diagnose
 from crosscheck.results import Result
 
-_PLACES_IN_ALL = {False: 300, True: 140}
-"""By whether the case is axisymmetric, where a field costs more."""
+_PLANAR_PLACES, _AXISYMMETRIC_PLACES = 300, 140
+"""In all zones together. The field of rings costs more."""
 
 _MOST_IN_A_ZONE, _WORST_OF_A_ZONE = 128, 4
 
@@ -30,7 +30,7 @@ def fitted_causes(
 
 def _point_evidence(rows: Rows, zones: list[int], axisymmetric: bool) -> PointEvidence | None:
     """A fair sample of each of these zones, small enough to test many causes on, and each one's worst rows."""
-    chosen, extreme = _sample(rows, zones, _PLACES_IN_ALL[axisymmetric])
+    chosen, extreme = _sample(rows, zones, _AXISYMMETRIC_PLACES if axisymmetric else _PLANAR_PLACES)
     if not chosen.any():
         return None
     picks = {kind: chosen[column.rows] for kind, column in rows.columns.items()}
@@ -39,18 +39,20 @@ def _point_evidence(rows: Rows, zones: list[int], axisymmetric: bool) -> PointEv
         for name in ("rows", "observed", "scales", "rounding")
     )
     kinds = np.repeat(list(picks), [pick.sum() for pick in picks.values()])
-    of_a, in_zone, is_extreme = kinds == "A", rows.zones[numbers], extreme[numbers]
+    of_a = kinds == "A"
+    in_zone, is_extreme = rows.zones[numbers], extreme[numbers]
     datum = of_a & ~is_extreme & (not axisymmetric)
     if datum.any():
         datum &= in_zone == in_zone[datum].min()
         datum &= scales <= 2 * np.median(scales[datum])
+    of_datum = rounding[datum].mean() if datum.any() else 0.0
     return PointEvidence(
         points=rows.points[numbers],
         kinds=kinds,
         observed=observed,
         scales=scales,
-        rounding=rounding + of_a * (rounding[datum].mean() if datum.any() else 0.0),
-        groups=4 * in_zone + 2 * of_a + is_extreme,
+        rounding=rounding + of_a * of_datum,
+        groups=4 * in_zone + 2 * of_a + is_extreme,  # one for each combination of the three
         datum=datum,
         extreme=is_extreme,
         apart=rows.strands.apart[numbers],

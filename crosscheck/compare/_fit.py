@@ -46,7 +46,11 @@ _FEW_STEPS, _COMMON_ROUNDING = 40.0, 1.5
 """Values that vary by less than that many times their rounding all round alike, and that does not average out."""
 
 _KEPT_NOISE = 0.25
+"""The share of a mesh's noise that an analysis on the reference circle is taken to keep."""
+
 _ON_CIRCLE = 1.02
+"""Points up to this many times the reference radius count as on its circle."""
+
 _ROUND_OFF = 1e-13
 
 
@@ -111,7 +115,8 @@ class HarmonicFit:
         _, first, same = np.unique(np.round(points[chosen] / self._r_ref, 9), return_index=True, return_inverse=True)
         errors = np.bincount(same, np.clip(column.errors[chosen], -1e100, 1e100)) / np.bincount(same)
         kept = np.random.default_rng(0).permutation(len(first))[:_MOST_POINTS]
-        at, unit = chosen[first[kept]], self._r_ref if kind == "A" else 1.0
+        at = chosen[first[kept]]
+        unit = self._r_ref if kind == "A" else 1.0
         radii = np.abs(points[at])
         design = harmonic_design(points[at], _COMPONENTS[kind], self._aperture, self._count) / unit
         constant = np.full(len(at), 1e2 if kind == "A" else 0.0)  # far freer than any harmonic

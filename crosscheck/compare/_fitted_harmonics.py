@@ -41,7 +41,8 @@ def fitted_checks(reference: Reference, rows: Rows, part: Symmetry) -> tuple[lis
     assumed = part if rows.is_mesh else Symmetry()
     likely = fit.likely(assumed)
     checks = list(map(_combined, judged(fit.cautious(assumed)), judged(likely)))
-    if assumed == part or "unchecked" not in (verdicts := {check.verdict for check in checks}) or "fail" in verdicts:
+    verdicts = {check.verdict for check in checks}
+    if assumed == part or "unchecked" not in verdicts or "fail" in verdicts:
         return checks, notes if assumed.mirrors else []
     symmetric = fit.cautious(part)
     doubt = np.abs(likely.values - symmetric.values) + likely.uncertainties + fit.alone()
@@ -64,7 +65,9 @@ def _judged(targets: list[Target], fit: Fit, main: int, remedy: str) -> list[Che
             doubts[main] = 0.0 if main_doubt < targets[main].tolerance * abs(main_field) else math.inf
         else:
             units, doubts = np.zeros(len(values)), np.full(len(values), math.inf)
-        values, uncertainties, imposed = values + units.tolist(), uncertainties + doubts.tolist(), imposed * 2
+        values += units.tolist()
+        uncertainties += doubts.tolist()
+        imposed *= 2
     checks = []
     for target, value, uncertainty, is_imposed in zip(targets, values, uncertainties, imposed, strict=True):
         check = target.judged(value + 0.0, "zero by symmetry" if is_imposed else None, uncertainty)

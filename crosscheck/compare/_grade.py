@@ -59,11 +59,11 @@ class GradedFile:
     def result(self, seek_causes: bool = True) -> Result:
         result = self.undiagnosed
         found = None
-        if seek_causes and result.verdict == "fail" and self._fails_by_name_alone():
-            found = Findings(common_factor(self.named, self.reference.problem.magnet.axisymmetric))
-            result = replace(result, diagnoses=found.diagnoses)
-        elif seek_causes and result.verdict == "fail":
-            if of_mesh := budget_of(self.reference.case, result, self.samples, self.rows, self.tolerances):
+        if seek_causes and result.verdict == "fail":
+            if self._fails_by_name_alone():
+                found = Findings(common_factor(self.named, self.reference.problem.magnet.axisymmetric))
+                result = replace(result, diagnoses=found.diagnoses)
+            elif of_mesh := budget_of(self.reference.case, result, self.samples, self.rows, self.tolerances):
                 result = replace(result, diagnoses=of_mesh.diagnoses, budget=of_mesh.budget)
             else:
                 found = fitted_causes(self.reference, result, self.rows, self.analyses, self.tolerances)
@@ -132,11 +132,7 @@ def graded_parts(
     rows = Rows(reference, samples)
     details = _details(name, parts, rows, tables)
     if not details["used"]:
-        reasons = ", ".join(f"{count} {reason}" for reason, count in details["skipped"].items()) or "it is empty"
-        remedy = "Export finite values, away from wires and iron surfaces."
-        if reference.referee.method == "converged-fem" and any(part.currents is not None for part in samples):
-            remedy = "In shaped iron that saturates, the field on a strand has no reference. Grade the .output file."
-        raise InputError(f"{name} has no usable row: {reasons}.\n{remedy}")
+        raise _no_usable_row(reference, samples, name, details["skipped"])
     tolerances = zone_tolerances(tolerance, zones or {})
     verdicts = ZoneVerdicts(reference, rows, tolerances)
     while (shortfall := verdicts.shortfall_of_reference) and reference.refine(shortfall):
@@ -183,6 +179,14 @@ def graded_parts(
         tolerances=tolerances,
         blindness=verdicts.why_nothing_shows(tolerance, asked_is_proven) if rows.columns else None,
     )
+
+
+def _no_usable_row(reference: Reference, samples: list[FieldSamples], name: str, skipped: dict[str, int]) -> InputError:
+    reasons = ", ".join(f"{count} {reason}" for reason, count in skipped.items()) or "it is empty"
+    remedy = "Export finite values, away from wires and iron surfaces."
+    if reference.referee.method == "converged-fem" and any(part.currents is not None for part in samples):
+        remedy = "In shaped iron that saturates, the field on a strand has no reference. Grade the .output file."
+    return InputError(f"{name} has no usable row: {reasons}.\n{remedy}")
 
 
 def _details(name: str, parts: Sequence[Part], rows: Rows, tables: list[HarmonicTable]) -> dict[str, Any]:
@@ -235,7 +239,10 @@ def _wholeness(details: dict[str, Any], tolerance: float, lacking: int) -> list[
 
 
 def _notes_on_table(reference: Reference, rows: Rows) -> list[str]:
-    if not (reference.problem.magnet.saturates and rows.columns and (fields := table_fields(reference.problem))):
+    if not (reference.problem.magnet.saturates and rows.columns):
+        return []
+    fields = table_fields(reference.problem)
+    if not fields:
         return []
     changes = np.max([rows.changes(kind, *fields) for kind in rows.columns], axis=0)
     listed = ", ".join(f"{change:.0e} ({zone})" for zone, change in zip(ZONES, changes, strict=True) if change)

@@ -32,14 +32,16 @@ class Energy(_OfIntegrals):
     def __init__(self, problem: Problem, guide: Field) -> None:
         super().__init__(problem)
         assert problem.file.energy
-        self._table, integrals = problem.file.energy, integrals_of(guide, problem)
+        self._table = problem.file.energy
+        integrals = integrals_of(guide, problem)
         values = self._values(integrals)
         if not values[0] > 1e-12 * typical_field(self.magnet) * self.magnet.gross_current * self.magnet.size**2:
             raise problem.refusal("[energy] finds no field, as the sources cancel.\nRemove the check.")
         kinds = [("W", "J", None), ("L", "H", "2W / I²")]
         if self.magnet.saturates:
             kinds = [("W", "J", "∫∫ H dB"), ("L", "H", "2W / I²: from the energy, and neither Ψ / I nor dΨ / dI")]
-        tolerance, error = self._table.tolerance or _TOLERANCE, _ROUND_OFF + integrals.errors["energy"] / values[0]
+        tolerance = self._table.tolerance or _TOLERANCE
+        error = _ROUND_OFF + integrals.errors["energy"] / values[0]
         self.targets = [
             Target(name, self._unit(unit), value=value, scale=value, tolerance=tolerance, note=note, error=error)
             for (name, unit, note), value in zip(kinds, values, strict=False)
@@ -79,7 +81,7 @@ class Forces(_OfIntegrals):
                 value=value,
                 scale=scale,
                 tolerance=problem.file.forces.tolerance or _TOLERANCE,
-                note=FLOORED if scale == floor else "they touch, and count as one body" if "+" in owner else None,
+                note=FLOORED if scale == floor else _note_on_body(owner),
                 error=_ROUND_OFF + integrals.errors["forces"] / scale,
             )
             for (name, owner, _), value in zip(self._parts, values, strict=True)
@@ -88,6 +90,10 @@ class Forces(_OfIntegrals):
     def _values(self, integrals: Integrals) -> list[float]:
         forces = integrals.forces
         return [forces[owner].imag if is_second else forces[owner].real for _, owner, is_second in self._parts]
+
+
+def _note_on_body(name: str) -> str | None:
+    return "they touch, and count as one body" if "+" in name else None
 
 
 class ConductorField(_OfIntegrals):

@@ -80,7 +80,7 @@ def _graded(reference: Reference, table: HarmonicTable, name: str, may_answer: b
         checks.append(_check(target, value, uncertainty, is_listed=math.isfinite(values[index])))
     if table.relative and table.main_field is None and not (asked and is_asked):
         checks = [check for check in checks if check.unit != "T"]
-    return Analysis(side, is_asked, checks, notes, _evidence(side, tesla, units))
+    return Analysis(side=side, is_asked=is_asked, checks=checks, notes=notes, evidence=_evidence(side, tesla, units))
 
 
 def _on_its_circle(

@@ -37,9 +37,10 @@ def most_moved(
 
 def notes_on_extrapolation(magnet: Magnet, field: Any) -> list[str]:
     end = min((float(medium.steel.b[-1]) for medium in magnet.media if medium.steel), default=math.inf)
-    if end == math.inf or not (
-        field.is_extrapolated if magnet.has_shaped_iron or magnet.axisymmetric else field.peak_field() > end
-    ):
+    if end == math.inf:
+        return []
+    is_past_end = field.is_extrapolated if magnet.has_shaped_iron or magnet.axisymmetric else field.peak_field() > end
+    if not is_past_end:
         return []
     return [f"The iron passes the end of its B-H table at {end:.3g} T, and solvers extrapolate in different ways."]
 

@@ -19,16 +19,14 @@ def part_model(magnet: Magnet, points: Array) -> Symmetry:
     points = points[np.abs(points) > slack]
     if magnet.axisymmetric or not points.size:
         return Symmetry()
+    few = points[:: 1 + len(points) // 1000]  # they rule out most wedges
     for symmetry in symmetries(magnet):
         if not symmetry.mirrors:
             break
+        wedge = symmetry.wedge
         for copy in range(symmetry.copies):
-            middle = symmetry.start + (copy + 0.5) * symmetry.wedge
-            # A few points rule out most wedges.
-            checked = (points[:: 1 + len(points) // 1000], points)
-            if all(_within(part, middle, symmetry.wedge, slack) for part in checked) and _fills(
-                points, middle, symmetry.wedge
-            ):
+            middle = symmetry.start + (copy + 0.5) * wedge
+            if all(_within(part, middle, wedge, slack) for part in (few, points)) and _fills(points, middle, wedge):
                 return symmetry
     return Symmetry()
 

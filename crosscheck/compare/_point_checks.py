@@ -134,7 +134,9 @@ def _peak_remedy(problem: Problem, lacking: list[Peak], target: Target) -> str:
     remedy = "needs B at " + ", ".join(_exactly(problem, peak.point) for peak in lacking[:2])
     if len(lacking) > 2:
         remedy += f" and {len(lacking) - 2} more of the exported points"
-    return remedy + ", just inside the iron" if target.quantity == "B_peak" else remedy
+    if target.quantity == "B_peak":
+        remedy += ", just inside the iron"
+    return remedy
 
 
 def _exactly(problem: Problem, point: complex) -> str:
@@ -158,11 +160,12 @@ def _row_at(peak: Peak, room: float, column: Column, rows: Rows, part: Symmetry)
 
 def _current_check(reference: Reference, peak: Check) -> Check:
     """The saturation current goes inversely with the peak field: in steel as a power of it, and only nearby."""
-    target, table, power = reference.targets["I_sat"], reference.problem.file.saturation, 1.0
+    target, table = reference.targets["I_sat"], reference.problem.file.saturation
     if peak.fem is None or peak.reference is None:
         return target.unmeasured(peak.note)
     if not peak.fem:
         return target.judged(np.inf)
+    power = 1.0
     if table and reference.problem.magnet.saturates:
         guide = planar(reference.guide)
         scale = guide.saturation_scale(table.b_sat)
@@ -179,9 +182,11 @@ def with_true_remedies(checks: Sequence[Check], reference: Reference, rows: Rows
     """More digits do not help where it is the reference's error that leaves a check open."""
     of_rows, explained = float(rows.errors_of_reference.max()), []
     for check in checks:
-        error = max(of_rows, reference.targets[check.quantity].error) if check.note == _FEW_DIGITS else 0.0
-        note = f"needs a wider tolerance, as the reference itself may be {error:.0e} off"
-        explained.append(replace(check, note=note) if error > BLURRED * check.tolerance else check)
+        if check.note == _FEW_DIGITS:
+            error = max(of_rows, reference.targets[check.quantity].error)
+            if error > BLURRED * check.tolerance:
+                check = replace(check, note=f"needs a wider tolerance, as the reference itself may be {error:.0e} off")
+        explained.append(check)
     return explained
 
 

@@ -152,11 +152,10 @@ class Rows:
         sample = np.union1d(sample, np.unique(self.zones[column.rows], return_index=True)[1])
         rows = column.rows[sample]
         first, second = (self.values_of(field, rows, [kind])[kind] for field in (one, other))
-        changes, zones, largest = first - second, self.zones[rows], np.zeros(len(ZONES))
+        changes, zones = first - second, self.zones[rows]
         if kind == "A" and self._datum.size:  # its constant is free
             changes -= np.median(changes[zones == zones.min()])
-        np.maximum.at(largest, zones, np.abs(changes) / column.scales[sample])
-        return largest
+        return _largest_by_zone(zones, np.abs(changes) / column.scales[sample])
 
     def values_of(self, field: Field, rows: Array, kinds: Collection[str]) -> dict[str, Array]:
         return exact_columns(field, self.points[rows], kinds, self.strands.apart[rows])
@@ -205,8 +204,7 @@ class Rows:
             # Beside a corner, a step in both directions changes more than the two steps do apart.
             blur = np.maximum(changes[:2].max(axis=0) + changes[2:4].max(axis=0), changes[4:].max(axis=0))[sampled]
             # The rows that were not sampled get the most that any in their zone has.
-            largest = np.zeros(len(ZONES))
-            np.maximum.at(largest, self.zones[column.rows[at]], blur / column.scales[at])
+            largest = _largest_by_zone(self.zones[column.rows[at]], blur / column.scales[at])
             blurs[kind] = largest[self.zones[column.rows]] * column.scales
             blurs[kind][at] = blur
             felt = blur > (column.rounding[at] + 1e-12 * column.scales[at]) / _UNROUNDED
@@ -215,9 +213,8 @@ class Rows:
         for kind, column in self.columns.items():
             if were_chosen:
                 errors = np.abs(column.errors)
-                blurs[kind] = np.where(
-                    errors <= column.rounding + _UNROUNDED * blurs[kind], np.minimum(errors, blurs[kind]), blurs[kind]
-                )
+                agrees = errors <= column.rounding + _UNROUNDED * blurs[kind]
+                blurs[kind] = np.where(agrees, np.minimum(errors, blurs[kind]), blurs[kind])
             column.rounding = column.rounding + blurs[kind]
 
     def uncertainties(self, kind: str) -> Array:
@@ -262,6 +259,12 @@ class Rows:
             rounding=np.hypot(first.rounding[one], second.rounding[other]),
             scales=first.scales[one],
         )
+
+
+def _largest_by_zone(zones: Array, values: Array) -> Array:
+    largest = np.zeros(len(ZONES))
+    np.maximum.at(largest, zones, values)
+    return largest
 
 
 def _have_one_value(part: FieldSamples, rows: Array) -> Array:

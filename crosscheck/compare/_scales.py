@@ -30,8 +30,12 @@ def floored(value: float, magnet: Magnet) -> float:
 
 def point_floors(magnet: Magnet, exact: Field, points: Array) -> tuple[Array, Array]:
     """The least scale of A, and of B, at each point."""
-    nearby_of = _around_each_point if magnet.pieces else _beside_rings if magnet.axisymmetric else _on_circles
-    nearby, lever = nearby_of(magnet, exact, points)
+    if magnet.pieces:
+        nearby, lever = _around_each_point(magnet, exact, points)
+    elif magnet.axisymmetric:
+        nearby, lever = _beside_rings(magnet, exact, points)
+    else:
+        nearby, lever = _on_circles(magnet, exact, points)
     typical = typical_field(magnet)
     floors = FLOOR * np.where(nearby < _VANISHED * typical, typical, nearby)
     return floors[0] * lever, floors[1]
@@ -40,10 +44,12 @@ def point_floors(magnet: Magnet, exact: Field, points: Array) -> tuple[Array, Ar
 def _on_circles(magnet: Magnet, exact: Field, points: Array) -> tuple[Array, Array]:
     """The field nearby, once for A and once for B; and the length that turns it into a potential."""
     media, edges = magnet.medium_at(points), np.append(magnet.interfaces, magnet.radial_ranges)
-    radii = np.maximum(np.abs(points), edges[edges > 0].min(initial=math.inf) / 2 if edges.any() else 0)
+    least = edges[edges > 0].min(initial=math.inf) / 2 if edges.any() else 0
+    radii = np.maximum(np.abs(points), least)
+    # Points of one medium whose radii are within about 6 % share a circle.
     _, first, group = np.unique(np.round(16 * np.log(radii)) + 1e6 * media, return_index=True, return_inverse=True)
     around = radii[first, None] * np.exp(1j * (0.1 + np.arange(11) * TURN / 11))
-    field = np.sort(np.hypot(*exact.field(around.real, around.imag)), axis=1)[group, 5]
+    field = np.sort(np.hypot(*exact.field(around.real, around.imag)), axis=1)[group, 5]  # the median of the 11
     return np.stack([field, field]), radii
 
 

@@ -41,9 +41,11 @@ def _group_of(check: Check) -> str:
     stem, bracket, _ = check.quantity.partition("[")
     if stem[1:].isdecimal():
         return "harmonics"
-    if bracket and (stem[0] == "F" or stem == "B_max"):
-        return "the forces" if stem[0] == "F" else "the conductors' peaks"
-    return "the case's points" if bracket else stem
+    if not bracket:
+        return stem
+    if stem[0] == "F":
+        return "the forces"
+    return "the conductors' peaks" if stem == "B_max" else "the case's points"
 
 
 def _group_phrase(name: str, checks: list[Check]) -> str:

@@ -31,7 +31,10 @@ def surface_doubt(reference: Reference, rows: Rows, peak: complex) -> float:
     if (shrunk := _shrunk(magnet, face, yoke, step)) is None:
         return math.inf
     # A spectral field's error is far above so small a change, but it is the same for both on one grid.
-    own, moved = map(quick_field, (magnet, shrunk)) if magnet.saturates else (reference.guide, referee_of(shrunk).field)
+    if magnet.saturates:
+        own, moved = quick_field(magnet), quick_field(shrunk)
+    else:
+        own, moved = reference.guide, referee_of(shrunk).field
     if not (own and moved):
         return math.inf
     before = exact_columns(own, np.array([peak]), ["B"])["B"]
@@ -58,7 +61,8 @@ def surface_doubt(reference: Reference, rows: Rows, peak: complex) -> float:
 def _shrunk(magnet: Magnet, face: Face, yoke: int, step: float) -> Magnet | None:
     """With the face moved into the yoke, away from any coil. Beside a piece, air takes its place: so it must face
     something like air."""
-    strata, pieces, medium = list(magnet.strata), list(magnet.pieces), magnet.media[yoke]
+    strata, pieces = list(magnet.strata), list(magnet.pieces)
+    medium = magnet.media[yoke]
     sides = [(other.left, other.right) for other in magnet.faces if yoke in (other.left, other.right)]
     if any(max(pair) >= len(strata) and magnet.mu_r[sum(pair) - yoke] > _LIKE_AIR for pair in sides):
         return None
@@ -68,7 +72,8 @@ def _shrunk(magnet: Magnet, face: Face, yoke: int, step: float) -> Magnet | None
     else:
         inner = int(np.abs(magnet.interfaces - abs(face.curve.start)).argmin())
         radius = strata[inner].end + (-step if yoke == inner else step)
-        strata[inner : inner + 2] = replace(strata[inner], end=radius), replace(strata[inner + 1], start=radius)
+        strata[inner] = replace(strata[inner], end=radius)
+        strata[inner + 1] = replace(strata[inner + 1], start=radius)
     return replace(magnet, strata=tuple(strata), pieces=tuple(pieces))
 
 

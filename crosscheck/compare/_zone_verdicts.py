@@ -79,10 +79,15 @@ class ZoneVerdicts:
             used, lost = rows.used & (rows.zones == number), int((rows.lost & (rows.zones == number)).sum())
             if used.any() or lost:
                 verdict, note = self._judged(used, lost, name, tolerance)
-                if verdict == "pass" and tolerance and (note := self.why_nothing_shows(tolerance, asked_is_proven)):
-                    verdict = "unchecked"
+                if verdict == "pass" and tolerance:
+                    note = self.why_nothing_shows(tolerance, asked_is_proven)
+                    if note:
+                        verdict = "unchecked"
                 deviation = float(self.deviations[used].max()) if used.any() else None
-                found.append(Zone(name, int(used.sum()), deviation, tolerance, verdict, note))
+                count = int(used.sum())
+                found.append(
+                    Zone(name, rows=count, deviation=deviation, tolerance=tolerance, verdict=verdict, note=note)
+                )
         return tuple(found)
 
     def _judged(self, used: Array, lost: int, name: str, tolerance: float | None) -> tuple[str, str | None]:
@@ -93,15 +98,14 @@ class ZoneVerdicts:
             return "fail", f"outside the tolerance: {_count(failing)}"
         if lost:
             return "unchecked", f"a number is lacking in {_count(lost)}: supply it, or give --zone {name}=off"
-        if (by_wires := (ranks == _OPEN) & self._rows.doubtful[used] & (self.deviations[used] > tolerance)).any():
+        by_wires = (ranks == _OPEN) & self._rows.doubtful[used] & (self.deviations[used] > tolerance)
+        if by_wires.any():
             return "unchecked", f"{_count(by_wires.sum())} may lie inside a wire: sample further from it"
         if undecided := int((ranks == _OPEN).sum()):
-            if self._blur(ZONES.index(name)):
-                error = self._rows.errors_of_reference[ZONES.index(name)]
-                return (
-                    "unchecked",
-                    f"the reference itself may be {error:.0e} off here: give --zone {name} more",
-                )
+            zone = ZONES.index(name)
+            if self._blur(zone):
+                error = self._rows.errors_of_reference[zone]
+                return "unchecked", f"the reference itself may be {error:.0e} off here: give --zone {name} more"
             return "unchecked", f"too few digits to decide {_count(undecided)}: print more, for the points too"
         return "pass", None
 
@@ -128,9 +132,8 @@ class ZoneVerdicts:
             for kind, column in rows.columns.items():
                 at = int(np.searchsorted(column.rows, row))
                 if at < len(column.rows) and column.rows[at] == row:
-                    checks.append(
-                        self._check(kind, at, "worst" if is_long and row == self._worst_of_kinds[kind] else row)
-                    )
+                    is_worst = is_long and row == self._worst_of_kinds[kind]
+                    checks.append(self._check(kind, at, "worst" if is_worst else row))
         return checks
 
     def _worst_among(self, chosen: Array) -> Array:
