@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from crosscheck.report._budget import SHARES
-from crosscheck.report._canvas import COLOURS, Plot, canvas, chart, decades, finished, label_decades, side_legend
+from crosscheck.report._canvas import COLOURS, WIDE, Plot, canvas, chart, decades, finished, label_decades, side_legend
 from crosscheck.results import Result
 
 _DECADES_BELOW = 2
@@ -22,8 +22,8 @@ def budget_chart(result: Result) -> Plot | None:
     places, width = np.arange(len(zones)), _GROUP_WIDTH / len(SHARES)
     tolerances = decades([zone["tolerance"] for zone in zones])
     bottom = math.floor(tolerances.min()) - _DECADES_BELOW
-    with canvas(6.0, 3.2) as figure:
-        axes = chart(figure, 1.55)
+    with canvas(*WIDE) as figure:
+        axes = chart(figure)
         for index, (key, name) in enumerate(SHARES.items()):
             heights = decades([zone[key] for zone in zones], 10.0**bottom) - bottom
             middles = places + (index + 0.5) * width - _GROUP_WIDTH / 2

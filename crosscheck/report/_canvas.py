@@ -18,6 +18,9 @@ from PIL import Image
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#555555")
 MARKERS = "osD^vP*"
 DASHES = ("-", "--", "-.", ":")
+WIDE = 6.0, 3.2
+"""The size of a chart, in inches."""
+
 _STYLE = {
     "font.size": 8.5, "axes.titlesize": 9.5, "axes.titlelocation": "left", "axes.titley": 1.0, "legend.fontsize": 7.5,
     "legend.frameon": False, "text.parse_math": False, "grid.color": "#e3e3e3", "lines.markersize": 4.5,
@@ -91,7 +94,7 @@ def label_decades(axis: Any) -> None:
     )
 
 
-def chart(figure: Figure, legend_inches: float = 0.0) -> Any:
+def chart(figure: Figure, legend_inches: float = 1.55) -> Any:
     """Axes with a grid, and room on the right for a legend."""
     width, height = figure.get_size_inches()
     axes = axes_at(figure, (0.85 / width, 0.5 / height, 1 - (1.0 + legend_inches) / width, 1 - 0.8 / height))

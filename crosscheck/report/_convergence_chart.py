@@ -10,6 +10,7 @@ from crosscheck.report._canvas import (
     COLOURS,
     DASHES,
     MARKERS,
+    WIDE,
     Plot,
     canvas,
     chart,
@@ -20,7 +21,6 @@ from crosscheck.report._canvas import (
 )
 from crosscheck.results import Study
 
-_SIZE = 6.0, 3.2
 _MOST_CURVES = min(len(COLOURS), len(MARKERS))
 
 _AROUND_POINTS = (
@@ -42,8 +42,8 @@ def convergence_charts(found: Mapping[str, Any], study: Study) -> list[Plot]:
     vary, sizes = found.get("vary", ""), np.array(found["sizes"])
     levels = np.array(found.get("levels", sizes))
     x = levels if vary == "fem.order" else np.log10(levels)
-    with canvas(*_SIZE) as figure:
-        axes = chart(figure, 1.55)
+    with canvas(*WIDE) as figure:
+        axes = chart(figure)
         for index, curve in enumerate(curves):
             errors = decades(curve.get("measure") or curve["errors"])
             axes.plot(x, errors, marker=MARKERS[index], color=COLOURS[index], label=one_line(curve["name"])[:22])
@@ -57,7 +57,8 @@ def convergence_charts(found: Mapping[str, Any], study: Study) -> list[Plot]:
                     linewidth=0.9,
                     label=f"expected order {order:g}",
                 )
-        if len(tolerances := {curve.get("tolerance") for curve in curves} - {None}) == 1:
+        tolerances = {curve.get("tolerance") for curve in curves} - {None}
+        if len(tolerances) == 1:
             axes.axhline(decades(tolerances.pop()), color="black", linestyle="--", linewidth=0.9, label="tolerance")
         unit = study.results[0].input["units"] if vary == "fem.outer_radius" else found.get("size_unit")
         label, meaning = _what_is_plotted(found)
