@@ -1,10 +1,15 @@
 """What is made from a solution while it is at hand, since a result does not keep it."""
 
+from __future__ import annotations
+
 import os
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from crosscheck.case import Case, problem_of
+
+if TYPE_CHECKING:
+    from crosscheck.fem import Solution
 
 _MOST_VTU_TRIANGLES = 400_000
 
@@ -16,7 +21,7 @@ class Attacher:
     maps: bool
     vtu: bool = False
 
-    def __call__(self, case: Case, solution: Any) -> dict[str, Any]:
+    def __call__(self, case: Case, solution: Solution) -> dict[str, Any]:
         try:
             return self._made_from(case, solution)
         except Exception as error:
@@ -24,7 +29,7 @@ class Attacher:
                 raise
             return {"error": f"{case.name}: {type(error).__name__}: {error}"}
 
-    def _made_from(self, case: Case, solution: Any) -> dict[str, Any]:
+    def _made_from(self, case: Case, solution: Solution) -> dict[str, Any]:
         attached: dict[str, Any] = {}
         if self.maps:
             from crosscheck.report._maps import solution_plots
@@ -35,6 +40,7 @@ class Attacher:
             from crosscheck.formats import vtu_bytes
 
             cells = len(solution.meshed.media) * solution.meshed.symmetry.copies
-            lattice = lattice_of(solution, max(1, min(solution.space.order, int((_MOST_VTU_TRIANGLES / cells) ** 0.5))))
+            affordable = int((_MOST_VTU_TRIANGLES / cells) ** 0.5)
+            lattice = lattice_of(solution, divisions=max(1, min(solution.space.order, affordable)))
             attached["vtu"] = vtu_bytes(lattice.points, lattice.triangles, lattice.values, lattice.media)
         return attached

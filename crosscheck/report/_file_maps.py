@@ -26,8 +26,9 @@ def file_plots(problem: Problem, result: Result) -> list[Plot]:
         return [_point_plot(problem, points, tolerance)]
     views = {"Deviation on the file's mesh": View(problem)}
     close = View(problem)
-    if not problem.magnet.axisymmetric and 1.2 * problem.magnet.size < _CLOSE_UP * close.half:
-        close.half = 1.2 * problem.magnet.size
+    around_coil = 1.2 * problem.magnet.size
+    if not problem.magnet.axisymmetric and around_coil < _CLOSE_UP * close.half:
+        close.half = around_coil
         views["The same, around the coil"] = close
     return [_mesh_plot(view, title, result.drawing, tolerance) for title, view in views.items()]
 
@@ -66,8 +67,9 @@ def _mesh_plot(view: View, title: str, drawing: DeviationMap, tolerance: float) 
 def _point_plot(problem: Problem, points: Mapping[str, list[float]], tolerance: float) -> Plot:
     """The file's points, or a sample of them that holds the worst."""
     places, deviations = np.array(points["x"]) + 1j * np.array(points["y"]), np.array(points["deviation"])
-    view = View(problem, places if len(places) < 200 else None)
-    least = 18 if len(places) < 200 else 8
+    are_few = len(places) < 200
+    view = View(problem, places if are_few else None)
+    least = 18 if are_few else 8
     with canvas() as figure:
         axes = view.axes(figure, "Deviation at the file's points")
         view.outlines(axes, "#777777", 0.6)

@@ -24,7 +24,7 @@ def mark_integrals(view: View, axes: Any, integrals: Integrals) -> str:
     if file.conductor_field:
         values, places = np.array(list(integrals.peaks.values())).T
         style = {"color": "gold", "markeredgecolor": "black", "markeredgewidth": 0.5, "markersize": 9, "zorder": 7}
-        axes.plot(*view.pairs(places).T, "*", scalex=False, scaley=False, **style)
+        view.plot(axes, places, "*", **style)
         caption += f" A star marks each source's peak field, the highest being {values.real.max():.4g} T."
     return caption
 
@@ -35,7 +35,9 @@ def _draw_forces(view: View, axes: Any, forces: dict[str, complex]) -> str:
         [1j * f.imag if magnet.axisymmetric and name in magnet.bodies else f for name, f in forces.items()]
     )
     tails, largest = np.array([_anchor(view.problem, name) for name in forces]), float(np.abs(vectors).max())
-    if largest < 1e-6 * magnet.gross_current**2 * 2e-7 / (1 if magnet.axisymmetric else magnet.size):
+    # μ0 I² / 2π d is the force on each metre of two parallel wires, d apart.
+    typical = 2e-7 * magnet.gross_current**2 / (1 if magnet.axisymmetric else magnet.size)
+    if largest < 1e-6 * typical:
         return " No force is large enough to draw."
     is_seen = np.abs(vectors) > _SEEN * largest
     steps = view.pairs(_LONGEST * view.half * vectors[is_seen] / largest)

@@ -1,7 +1,9 @@
 """Pictures of a magnet: its geometry and mesh, its field, and where a solution departs from the reference."""
 
+from __future__ import annotations
+
 import math
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.tri import Triangulation
@@ -9,54 +11,60 @@ from matplotlib.tri import Triangulation
 from crosscheck._arrays import Array
 from crosscheck.case import Arc, Conductor, Line, Magnet, Problem, Sector, Winding
 from crosscheck.compare import point_floors
-from crosscheck.meshing import EDGES
-from crosscheck.reference import integrals_of, referee_of
+from crosscheck.meshing import EDGES, Mesh
+from crosscheck.reference import Field, integrals_of, referee_of
 from crosscheck.report._canvas import COLOURS, Plot, canvas, decades, finished, label_decades
 from crosscheck.report._force_marks import mark_integrals
 from crosscheck.report._view import View, traced
 
+if TYPE_CHECKING:
+    from crosscheck.fem import Solution
+
 _MOST_CELLS = 20_000
-_TRIANGLES, _FLOOR = 4_500, 1e-3
+
+_TRIANGLES = 4_500
+"""Cells are cut up until a map has about this many."""
+
+_FLOOR = 1e-3
+"""Of the largest |B|: the least that a departure is measured against."""
+
 _SAMPLES = np.array([[1 / 3, 1 / 3], [0.15, 0.15], [0.7, 0.15], [0.15, 0.7], [0.45, 0.1], [0.1, 0.45], [0.45, 0.45]]).T
+"""In the reference triangle: its centre, three points towards the corners, and three towards the edges."""
+
 _SPECK = 2e-3
 """The smallest cells at a corner are under a pixel, and are not drawn."""
 
 _KEY = "Grey is iron. Current flows along +z or +φ where marked +, and back where marked −."
 
 
-def geometry_plot(problem: Problem, solution: Any = None) -> Plot:
+def geometry_plot(problem: Problem, solution: Solution | None = None) -> Plot:
     view = View(problem)
+    circles = []
+    if problem.r_ref:
+        circles.append(Arc(problem.centre, problem.r_ref))
+    if problem.fringe_radius:
+        circles.append(Arc(0j, problem.fringe_radius))
     with canvas() as figure:
         axes = view.axes(figure, "Geometry and mesh" if solution else "Geometry")
         _draw_geometry(view, axes)
         if solution:
-            mesh = solution.meshed.mesh
-            corners = np.array([[0.0, 0], [1, 0], [0, 1]])[EDGES]
-            along = np.linspace(0, 1, 9 if mesh.curved.any() and len(mesh.cells) < 3000 else 3)[:, None]
-            reference = (corners[:, :1] + along * (corners[:, 1:] - corners[:, :1])).reshape(-1, 2).T
-            edges = mesh.map(np.arange(len(mesh.cells)), reference)[0].reshape(-1, len(along))
-            broken = view.pairs(np.column_stack([edges, np.full(len(edges), np.nan)]).ravel())
-            axes.plot(*broken.T, color="#3a3a3a", linewidth=0.35, scalex=False, scaley=False)
-        circles = [
-            Arc(*pair) for pair in ((problem.centre, problem.r_ref or 0), (0j, problem.fringe_radius or 0)) if pair[1]
-        ]
+            _draw_mesh(view, axes, solution.meshed.mesh)
         for circle in circles:
-            axes.plot(*view.pairs(traced(circle)).T, "--", color=COLOURS[2], scalex=False, scaley=False)
-        axes.plot(*view.pairs(problem.probes).T, "x", color="black", markeredgewidth=1.3, scalex=False, scaley=False)
-        caption = (
-            _KEY
-            + " Dashed circles are checked." * bool(circles)
-            + " × marks a checked point." * bool(problem.probes.size)
-        )
+            view.plot(axes, traced(circle), "--", color=COLOURS[2])
+        view.plot(axes, problem.probes, "x", color="black", markeredgewidth=1.3)
+        caption = _KEY
+        if circles:
+            caption += " Dashed circles are checked."
+        if problem.probes.size:
+            caption += " × marks a checked point."
         if problem.file.forces or problem.file.conductor_field:
             caption += mark_integrals(view, axes, integrals_of(solution or referee_of(problem.magnet).field, problem))
-        return finished(
-            figure,
-            caption + " Only the part that is meshed is solved." * bool(solution and solution.meshed.symmetry.mirrors),
-        )
+        if solution and solution.meshed.symmetry.mirrors:
+            caption += " Only the part that is meshed is solved."
+        return finished(figure, caption)
 
 
-def solution_plots(problem: Problem, solution: Any) -> list[Plot]:
+def solution_plots(problem: Problem, solution: Solution) -> list[Plot]:
     from crosscheck.fem import lattice_of
 
     meshed, view = solution.meshed, View(problem)
@@ -73,39 +81,38 @@ def solution_plots(problem: Problem, solution: Any) -> list[Plot]:
     divisions = int(np.clip(math.sqrt(_TRIANGLES / (len(cells) * meshed.symmetry.copies)), least, 12))
     lattice = lattice_of(solution, divisions, cells)
     grid = Triangulation(lattice.points.real / view.metres, lattice.points.imag / view.metres, lattice.triangles)
+    unmirrored = lattice.triangles[: len(lattice.triangles) // meshed.symmetry.copies]
     return [
         geometry_plot(problem, solution),
-        _field_plot(view, lattice, grid),
-        _departure_plot(view, solution, cells, lattice, grid),
+        _field_plot(view, lattice.points, lattice.values, grid),
+        _departure_plot(view, solution, cells, lattice.points[unmirrored].mean(axis=1), grid),
     ]
+
+
+def _draw_mesh(view: View, axes: Any, mesh: Mesh) -> None:
+    """As one line, which a NaN breaks after each edge."""
+    corners = np.array([[0.0, 0], [1, 0], [0, 1]])[EDGES]
+    along = np.linspace(0, 1, 9 if mesh.curved.any() and len(mesh.cells) < 3000 else 3)[:, None]
+    reference = (corners[:, :1] + along * (corners[:, 1:] - corners[:, :1])).reshape(-1, 2).T
+    edges = mesh.map(np.arange(len(mesh.cells)), reference)[0].reshape(-1, len(along))
+    broken = np.column_stack([edges, np.full(len(edges), np.nan)]).ravel()
+    view.plot(axes, broken, color="#3a3a3a", linewidth=0.35)
 
 
 def _draw_geometry(view: View, axes: Any) -> None:
     view.fill_iron(axes)
     parts = [part for conductor in view.magnet.conductors for part in _lobes(conductor) if part.current]
     bodies = [part for part in parts if part.area]
-    view.fill(
-        axes, [body.outline() for body in bodies], ["#f3a56eb0" if body.current > 0 else "#7db9e0b0" for body in bodies]
-    )
+    colours = ["#f3a56eb0" if body.current > 0 else "#7db9e0b0" for body in bodies]
+    view.fill(axes, [body.outline() for body in bodies], colours)
     view.outlines(axes, "black", 0.7)
+    size = 7 if len(parts) < 40 else 3
     for sign, colour, marker in ((1, COLOURS[1], "+"), (-1, COLOURS[0], "_")):
         chosen = [part for part in parts if part.current * sign > 0]
-        wires = view.pairs(np.array([part.position for part in chosen if isinstance(part, Line)], complex))
-        size = 7 if len(parts) < 40 else 3
-        axes.plot(
-            *wires.T, "o", color="white", markeredgecolor=colour, markersize=size, zorder=4, scalex=False, scaley=False
-        )
-        marks = view.pairs(np.array([_heart(part) for part in chosen], complex))
-        axes.plot(
-            *marks.T,
-            marker,
-            color="black",
-            markersize=0.75 * size,
-            markeredgewidth=size / 6,
-            zorder=5,
-            scalex=False,
-            scaley=False,
-        )
+        wires = np.array([part.position for part in chosen if isinstance(part, Line)], complex)
+        view.plot(axes, wires, "o", color="white", markeredgecolor=colour, markersize=size, zorder=4)
+        hearts = np.array([_heart(part) for part in chosen], complex)
+        view.plot(axes, hearts, marker, color="black", markersize=0.75 * size, markeredgewidth=size / 6, zorder=5)
 
 
 def _lobes(conductor: Conductor) -> list[Conductor]:
@@ -127,39 +134,33 @@ def _heart(conductor: Conductor) -> complex:
     return conductor.bounds[0]
 
 
-def _field_plot(view: View, lattice: Any, grid: Triangulation) -> Plot:
-    seen = view.holds(lattice.points)
-    magnitude = np.hypot(lattice.values[1], lattice.values[2])
+def _field_plot(view: View, points: Array, values: Array, grid: Triangulation) -> Plot:
+    """`values` are A and B's two components at the `points`, which are those of `grid`."""
+    seen = view.holds(points)
+    magnitude = np.hypot(values[1], values[2])
     # Ideal iron around a net current holds an endless field, which would leave no range for the rest.
     seen &= magnitude < 1e12 * np.percentile(magnitude[seen], 5) + 1e6
     for corner in view.magnet.corners:  # nor should the endless field at a sharp corner
-        seen &= (np.abs(lattice.points - corner.point) > 0.03 * view.half) | (not corner.is_sharp)
-    flux = lattice.values[0] * (lattice.points.real if view.magnet.axisymmetric else 1)
+        if corner.is_sharp:
+            seen &= np.abs(points - corner.point) > 0.03 * view.half
+    flux = values[0] * points.real if view.magnet.axisymmetric else values[0]
     with canvas() as figure:
         axes = view.axes(figure, "|B| in T, and flux lines")
         top = float(np.percentile(magnitude[seen], 99.5))
         spans_decades = top > 30 * np.percentile(magnitude[seen], 40)
-        shade, limits = (
-            (decades(magnitude, 1e-300), (math.log10(top) - 4, math.log10(top)))
-            if spans_decades
-            else (magnitude, (0, top))
-        )
+        shade, low, high = magnitude, 0.0, top
+        if spans_decades:
+            shade, low, high = decades(magnitude, 1e-300), math.log10(top) - 4, math.log10(top)
         painted = axes.tripcolor(
-            grid, np.clip(shade, *limits), shading="gouraud", cmap="viridis", vmin=limits[0], vmax=limits[1]
+            grid, np.clip(shade, low, high), shading="gouraud", cmap="viridis", vmin=low, vmax=high
         )
         if view.magnet.axisymmetric or not view.magnet.enclosed_currents.any():
             levels = np.linspace(flux[seen].min(), flux[seen].max(), 18)[1:-1]
         else:
             levels = np.unique(np.percentile(flux[seen], np.linspace(2, 98, 17)))
         if np.ptp(levels) > 0:
-            axes.tricontour(
-                grid,
-                np.clip(flux, levels[0] - np.ptp(levels), levels[-1] + np.ptp(levels)),
-                levels,
-                colors="white",
-                linewidths=0.55,
-                linestyles="solid",
-            )
+            clipped = np.clip(flux, levels[0] - np.ptp(levels), levels[-1] + np.ptp(levels))
+            axes.tricontour(grid, clipped, levels, colors="white", linewidths=0.55, linestyles="solid")
         view.outlines(axes, "black", 0.6)
         scale = view.colour_bar(figure, painted)
         if spans_decades:
@@ -170,7 +171,7 @@ def _field_plot(view: View, lattice: Any, grid: Triangulation) -> Plot:
         )
 
 
-def _scales(magnet: Magnet, guide: Any, places: Array, magnitudes: Array) -> Array:
+def _scales(magnet: Magnet, guide: Field, places: Array, magnitudes: Array) -> Array:
     """|B| at each cell's samples, with a floor. Where more points of the reference are dear, the samples give it."""
     if magnet.axisymmetric:
         return np.maximum(magnitudes, _FLOOR * magnitudes.max())
@@ -187,15 +188,25 @@ def _painted(axes: Any, grid: Triangulation, shades: Array, **colours: Any) -> A
     return axes.tripcolor(apart, shades[is_known].repeat(3), shading="gouraud", **colours)
 
 
-def _departure_plot(view: View, solution: Any, cells: Array, lattice: Any, grid: Triangulation) -> Plot:
+def _affordable_samples(magnet: Magnet, cells: Array) -> tuple[Array, Array]:
+    """The cells in which the reference is asked for its field, and the points in each."""
+    if magnet.axisymmetric:
+        budget = 500.0
+    else:
+        budget = 200_000 / (20 + len(magnet.conductors) + 10 * len(magnet.piece_curves) ** 0.5)
+    chosen = cells[:: math.ceil(len(cells) / budget / 3)]
+    for count in (7, 4):
+        if count * len(chosen) <= budget:
+            return chosen, _SAMPLES[:, :count]
+    return chosen, _SAMPLES[:, :1]
+
+
+def _departure_plot(view: View, solution: Solution, cells: Array, centres: Array, grid: Triangulation) -> Plot:
+    """`centres` are those of the triangles of `grid` that lie in the `cells` themselves, and not in their images."""
     magnet, meshed = view.magnet, solution.meshed
     referee = referee_of(magnet)
     exact, guide = referee.method is not None, referee.field
-    budget = (
-        500 if magnet.axisymmetric else 200_000 / (20 + len(magnet.conductors) + 10 * len(magnet.piece_curves) ** 0.5)
-    )
-    chosen = cells[:: math.ceil(len(cells) / budget / 3)]
-    samples = _SAMPLES[:, : 7 if 7 * len(chosen) <= budget else 4 if 4 * len(chosen) <= budget else 1]
+    chosen, samples = _affordable_samples(magnet, cells)
     places, values = solution.in_cells(chosen, samples)
     true = np.array(guide.field(places.real, places.imag))
     departure = (np.hypot(*(values[1:] - true)) / _scales(magnet, guide, places, np.hypot(*true))).ravel()
@@ -203,14 +214,13 @@ def _departure_plot(view: View, solution: Any, cells: Array, lattice: Any, grid:
     departure[np.repeat(np.isin(chosen, np.concatenate([[], *discs])), samples.shape[1])] = np.nan
 
     # Each small triangle takes the nearest sample: in its own cell, unless there are too many cells.
-    own = lattice.points[lattice.triangles[: len(lattice.triangles) // meshed.symmetry.copies]].mean(axis=1)
     if len(chosen) == len(cells):
-        apart = np.abs(own.reshape(len(cells), -1, 1) - places[:, None])
+        apart = np.abs(centres.reshape(len(cells), -1, 1) - places[:, None])
         nearest = (apart.argmin(axis=2) + samples.shape[1] * np.arange(len(cells))[:, None]).ravel()
     else:
         from scipy.spatial import cKDTree
 
-        nearest = cKDTree(view.pairs(places.ravel())).query(view.pairs(own))[1]
+        nearest = cKDTree(view.pairs(places.ravel())).query(view.pairs(centres))[1]
     with canvas() as figure:
         axes = view.axes(figure, "|B − exact| / |B|" if exact else "|B − linear iron's| / |B|")
         shade = np.tile(decades(departure)[nearest], meshed.symmetry.copies)
@@ -223,4 +233,6 @@ def _departure_plot(view: View, solution: Any, cells: Array, lattice: Any, grid:
             "Where FEM departs from the reference. The mesh is fine only where the checks need it, so corners "
             "may be darker."
         )
-        return finished(figure, caption + " A line's disc is left white." * bool(discs))
+        if discs:
+            caption += " A line's disc is left white."
+        return finished(figure, caption)
