@@ -27,6 +27,7 @@ from crosscheck.results import Result, Study
 
 _MOST_LISTED, _MOST_TABLE_ROWS, _MOST_INPUT_LINES = 1000, 250, 150
 _MOST_FAULTY_LEVELS = 5
+_LONGEST_LINE = 400
 _PICTURE_BYTES = 6_000_000
 
 
@@ -70,12 +71,13 @@ def document_of(study: Study, attached: Mapping[int, Mapping[str, Any]]) -> Docu
         cases.append(_section(index, study.results[index], attached.get(index, {}).get("maps"), with_plots=budget > 0))
         budget -= sum(len(plot.png) for plot in (*cases[-1].maps, *cases[-1].charts))
     tables, conclusions = findings_of(study)
-    summary, shown = summary_table([headlines[index] for index in order]), {case.anchor for case in cases}
-    footnotes = [
-        levels_footnote(study),
-        "result.json and result.csv hold every case in full." * (len(cases) < len(headlines)),
-        "Later cases have no pictures, to keep the page small." * (budget <= 0),
-    ]
+    summary = summary_table([headlines[index] for index in order])
+    shown = {case.anchor for case in cases}
+    footnotes = [levels_footnote(study)]
+    if len(cases) < len(headlines):
+        footnotes.append("result.json and result.csv hold every case in full.")
+    if budget <= 0:
+        footnotes.append("Later cases have no pictures, to keep the page small.")
     return Document(
         kind=study.kind,
         verdict=study.verdict,
@@ -102,24 +104,24 @@ def _detailed(study: Study, order: list[int]) -> list[int]:
 
 
 def _section(index: int, result: Result, maps: list[Plot] | None, with_plots: bool) -> CaseSection:
-    tables = [
-        replace(table, rows=table.rows[:_MOST_TABLE_ROWS], footnote="The rest are in result.csv.")
-        if len(table.rows) > _MOST_TABLE_ROWS
-        else table
-        for table in case_tables(result)
-    ]
-    plots = (maps or _saved_maps(result), case_charts(result)) if with_plots else ([], [])
     return CaseSection(
-        index,
-        label_of(result),
-        one_line(result.title),
-        result.verdict,
-        one_line(solve_line(result)),
-        remarks(result),
-        *plots,
-        tables,
-        _as_toml(result.input),
+        anchor=index,
+        label=label_of(result),
+        title=one_line(result.title),
+        verdict=result.verdict,
+        solve=one_line(solve_line(result)),
+        remarks=remarks(result),
+        tables=[_cut_short(table) for table in case_tables(result)],
+        maps=(maps or _saved_maps(result)) if with_plots else [],
+        charts=case_charts(result) if with_plots else [],
+        input=_as_toml(result.input),
     )
+
+
+def _cut_short(table: Table) -> Table:
+    if len(table.rows) <= _MOST_TABLE_ROWS:
+        return table
+    return replace(table, rows=table.rows[:_MOST_TABLE_ROWS], footnote="The rest are in result.csv.")
 
 
 def _saved_maps(result: Result) -> list[Plot]:
@@ -140,7 +142,14 @@ def _as_toml(data: Mapping[str, Any]) -> str:
 
     lines = entries({key: value for key, value in data.items() if isinstance(value, str)})
     for key, value in data.items():
-        for table in [value] if isinstance(value, dict) else value if isinstance(value, list) else ():
-            lines += ["", f"[{key}]" if isinstance(value, dict) else f"[[{key}]]", *entries(table)]
-    shortened = [line if len(line) < 400 else f"{line[:400]} ..." for line in lines[:_MOST_INPUT_LINES]]
-    return printable("\n".join([*shortened, *["... and more, in result.json"] * (shortened != lines)]))
+        if isinstance(value, dict):
+            lines += ["", f"[{key}]", *entries(value)]
+        elif isinstance(value, list):
+            for table in value:
+                lines += ["", f"[[{key}]]", *entries(table)]
+    shortened = [
+        line if len(line) < _LONGEST_LINE else f"{line[:_LONGEST_LINE]} ..." for line in lines[:_MOST_INPUT_LINES]
+    ]
+    if shortened != lines:
+        shortened.append("... and more, in result.json")
+    return printable("\n".join(shortened))

@@ -6,11 +6,11 @@ from typing import Any
 
 from crosscheck._text import one_line
 from crosscheck.report._table import Table
-from crosscheck.report._text import number, percent, setting, small
+from crosscheck.report._text import fixed, number, percent, setting, small
 from crosscheck.results import Study
 
 Section = tuple[list[Table], list[str]]
-_MOST_ROWS = 20
+_MOST_ROWS, _MOST_HARMONICS = 20, 4
 SATURATION_MODELS = {
     "linear": "linear iron, exact",
     "printed": "Eq. 14 as printed",
@@ -23,10 +23,13 @@ SATURATION_MODELS = {
 
 
 def findings_of(study: Study) -> Section:
-    sections = [describe(study[name]) for name, describe in _DESCRIBERS.items() if name in study.findings]
-    return [table for tables, _ in sections for table in tables], [
-        one_line(line) for _, lines in sections for line in lines
-    ]
+    tables, lines = [], []
+    for name, describe in _DESCRIBERS.items():
+        if name in study.findings:
+            its_tables, its_lines = describe(study[name])
+            tables += its_tables
+            lines += [one_line(line) for line in its_lines]
+    return tables, lines
 
 
 def levels_footnote(study: Study) -> str:
@@ -40,9 +43,9 @@ def levels_footnote(study: Study) -> str:
 def settings_toml(study: Study) -> str:
     """What `tune` recommends, ready to paste."""
     settings = study.findings.get("settings")
-    return (
-        "\n".join(["[fem]", *(f"{key} = {json.dumps(value)}" for key, value in settings.items())]) if settings else ""
-    )
+    if not settings:
+        return ""
+    return "\n".join(["[fem]", *(f"{key} = {json.dumps(value)}" for key, value in settings.items())])
 
 
 def _order(value: float | None) -> str:
@@ -50,15 +53,18 @@ def _order(value: float | None) -> str:
 
 
 def _shortened(rows: list[list[str]]) -> tuple[list[list[str]], str]:
-    return rows[:_MOST_ROWS], f"And {len(rows) - _MOST_ROWS} more, in the JSON result." * (len(rows) > _MOST_ROWS)
+    """The rows to show, and a footnote on the rest."""
+    if len(rows) <= _MOST_ROWS:
+        return rows, ""
+    return rows[:_MOST_ROWS], f"And {len(rows) - _MOST_ROWS} more, in the JSON result."
+
+
+def _outcome(item: Mapping[str, Any]) -> list[str]:
+    return [_order(item["observed_order"]), number(item.get("expected_order")), item["regime"]]
 
 
 def _convergence(found: Mapping[str, Any]) -> Section:
     levels = [setting(level) for level in found.get("levels", ())]
-
-    def outcome(item: Mapping[str, Any]) -> list[str]:
-        return [_order(item["observed_order"]), number(item.get("expected_order")), item["regime"]]
-
     tables = []
     if files := found.get("files"):
         size = ", ".join(filter(None, ("size", found.get("size_unit"))))
@@ -66,40 +72,36 @@ def _convergence(found: Mapping[str, Any]) -> Section:
         tables.append(Table("Levels", ["level", size, "file"], rows, ">><"))
     if found.get("families"):
         rows = [
-            [item["name"], *map(small, item["errors"]), *outcome(item), item["verdict"]] for item in found["families"]
+            [item["name"], *map(small, item["errors"]), *_outcome(item), item["verdict"]] for item in found["families"]
         ]
         header = ["", *levels, "order", "expected", "regime", "verdict"]
         tables.append(Table(f"Largest deviation at each {found['vary']}", header, rows, f"<{'>' * len(levels)}>><<"))
     # b_n only repeats B_n.
     quantities = [item for item in found["quantities"] if item.get("unit") != "units"]
-    quantities = (
-        sorted(quantities, key=lambda item: -(item.get("errors") or [0])[-1])
-        if len(quantities) > _MOST_ROWS
-        else quantities
-    )
-    has_exact = any("exact" in item for item in quantities)
-    rows, footnote = _shortened(
-        [
-            [
-                item["quantity"],
-                *map(small, item.get("errors") or [None] * len(levels)),
-                *outcome(item),
-                number(item["extrapolated"]),
-                *([number(item.get("exact"))] if has_exact else []),
-                small(item["gci"]),
-                {True: "yes", False: "no", None: "-"}[item.get("covered")],
-            ]
-            for item in quantities
-        ]
-    )
-    values = ["Richardson", "exact"] if has_exact else ["Richardson"]
-    header = ["", *levels, "order", "expected", "regime", *values, "GCI", "covers"]
-    if rows:
-        tables.append(Table("Each quantity", header, rows, f"<{'>' * len(levels)}>><{'>' * len(values)}><", footnote))
+    if quantities:
+        tables.append(_quantity_table(quantities, levels))
     lines = [*found.get("notes", ()), found["text"], f"Convergence: {found['verdict']}"]
     if found["verdict"] == "pass" and not found.get("finest_passes", True):
         lines.append("The finest level does not pass, so the study is unchecked.")
     return tables, lines
+
+
+def _quantity_table(quantities: list[Mapping[str, Any]], levels: list[str]) -> Table:
+    if len(quantities) > _MOST_ROWS:
+        quantities = sorted(quantities, key=lambda item: -(item.get("errors") or [0])[-1])
+    has_exact = any("exact" in item for item in quantities)
+    rows = []
+    for item in quantities:
+        errors = map(small, item.get("errors") or [None] * len(levels))
+        limits = [number(item["extrapolated"])]
+        if has_exact:
+            limits.append(number(item.get("exact")))
+        covers = {True: "yes", False: "no", None: "-"}[item.get("covered")]
+        rows.append([item["quantity"], *errors, *_outcome(item), *limits, small(item["gci"]), covers])
+    rows, footnote = _shortened(rows)
+    values = ["Richardson", "exact"] if has_exact else ["Richardson"]
+    header = ["", *levels, "order", "expected", "regime", *values, "GCI", "covers"]
+    return Table("Each quantity", header, rows, f"<{'>' * len(levels)}>><{'>' * len(values)}><", footnote)
 
 
 def _sweep(found: Mapping[str, Any]) -> Section:
@@ -157,13 +159,13 @@ def _baseline(found: Mapping[str, Any]) -> Section:
     return [table for table in tables if table.rows], [*lines, f"Baseline: {found['verdict']}"]
 
 
-def leading_harmonics(points: list[Mapping[str, Any]], count: int = 4) -> list[str]:
+def leading_harmonics(points: list[Mapping[str, Any]]) -> list[str]:
     """Those that saturation moves most."""
     rows = [point["harmonics"] for point in points if point["harmonics"]]
-    spread = {
-        name: max(row[name] for row in rows) - min(row[name] for row in rows) for name in (rows[0] if rows else ())
-    }
-    leading = sorted(spread, key=lambda name: -round(spread[name], 6))[:count]
+    if not rows:
+        return []
+    spread = {name: max(row[name] for row in rows) - min(row[name] for row in rows) for name in rows[0]}
+    leading = sorted(spread, key=lambda name: -round(spread[name], 6))[:_MOST_HARMONICS]
     return [name for name in spread if name in leading]
 
 
@@ -176,15 +178,13 @@ def _excitation(found: Mapping[str, Any]) -> Section:
             number(point["main_field"], 8),
             number(point["transfer_function"] and 1e3 * point["transfer_function"], 7),
             number(point["peak_field"], 5),
-            *(f"{round(point['harmonics'][name], 4) + 0.0:.4f}" if point["harmonics"] else "-" for name in names),
+            *(fixed(point["harmonics"][name], 4) if point["harmonics"] else "-" for name in names),
         ]
         for point in found["points"]
     ]
     header = ["scale", "current, A", f"{found['main'] or 'main field'}, T", "transfer, T/kA", "peak in iron, T", *names]
-    footnote = (
-        f"The current is the first source's, over {found['turns']:g} turn{'s' * (found['turns'] != 1)}. Harmonics "
-        "are in units."
-    )
+    turns = "turn" if found["turns"] == 1 else "turns"
+    footnote = f"The current is the first source's, over {found['turns']:g} {turns}. Harmonics are in units."
     currents, linear = found["saturation_currents"], found["saturation_currents"]["linear"]
     estimates = [
         [SATURATION_MODELS.get(name, name), number(value, 6), percent(value / linear) if value else "-"]

@@ -5,10 +5,8 @@ from dataclasses import replace
 from typing import Any
 
 from crosscheck.report._table import Table
-from crosscheck.report._text import number, small
-from crosscheck.results import Check, Result
-
-_GRAVITY = ("pass", "unchecked", "fail")
+from crosscheck.report._text import fixed, number, small
+from crosscheck.results import GRAVITY, Check, Result
 
 
 def harmonic_order(check: Check) -> int:
@@ -52,12 +50,12 @@ def _table(result: Result, checks: list[Check], subject: str) -> Table:
     for name in dict.fromkeys(check.quantity.upper() for check in sorted(checks, key=harmonic_order)):
         absolute, relative = by_name.get(name), by_name.get(name.lower())
         pair = [check for check in (absolute, relative) if check]
-        worse = max(pair, key=lambda check: (_GRAVITY.index(check.verdict), check.usage))
+        worse = max(pair, key=lambda check: (GRAVITY.index(check.verdict), check.usage))
         if pair[0].note == "zero by symmetry" and (worse.verdict == "pass" or worse.reference is None):
             hidden += 1
             continue
         tesla = [_tesla(absolute, absolute.reference), _tesla(absolute, absolute.fem)] if absolute else ["-", "-"]
-        units = [_units(relative.reference), _units(relative.fem)] if relative else ["-", "-"]
+        units = [fixed(relative.reference, 5), fixed(relative.fem, 5)] if relative else ["-", "-"]
         rows.append([display_name(result, pair[0]), *tesla, *units, _deviation(pair), worse.verdict])
     solver = solver_name(result)
     header = ["", "exact, T", f"{solver}, T", "exact, units", f"{solver}, units", "deviation", "verdict"]
@@ -88,7 +86,3 @@ def _deviation(pair: list[Check]) -> str:
 
 def _tesla(check: Check, value: float | None) -> str:
     return number(without_round_off(check, value), 9 if abs(value or 0) > 1e-7 * check.scale else 2)
-
-
-def _units(value: float | None) -> str:
-    return "-" if value is None else f"{round(value, 5) + 0.0:.5f}"

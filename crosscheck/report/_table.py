@@ -24,12 +24,8 @@ class Table:
             "  ".join(f"{cell:{side}{width}}" for cell, side, width in zip(row, self.align, widths, strict=True))
             for row in rows
         ]
-        return "\n".join(
-            filter(
-                None,
-                [one_line(self.title), *(f"  {line}".rstrip() for line in lines), one_line(self.footnote)],
-            )
-        )
+        indented = [f"  {line}".rstrip() for line in lines]
+        return "\n".join(filter(None, [one_line(self.title), *indented, one_line(self.footnote)]))
 
     def only(self, columns: Sequence[int]) -> "Table":
         rows = [[row[column] for column in columns] for row in (self.header, *self.rows)]

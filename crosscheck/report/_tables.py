@@ -38,7 +38,7 @@ def failures_first(results: Sequence[Result]) -> list[int]:
     return sorted(range(len(results)), key=lambda index: _VERDICT_ORDER.index(results[index].verdict))
 
 
-def summary_row(result: Result) -> list[str]:
+def _summary_row(result: Result) -> list[str]:
     worst, fem = result.worst, result.fem
     outcome = [worst.quantity, small(worst.deviation), small(worst.tolerance)] if worst else ["-"] * 3
     cost = [f"{fem['dofs']:,}" if "dofs" in fem else "-", f"{fem['seconds']:.2f}" if "seconds" in fem else "-"]
@@ -47,15 +47,14 @@ def summary_row(result: Result) -> list[str]:
 
 def summary_table(results: Sequence[Result]) -> Table:
     header = ["case", "solver", "verdict", "worst", "deviation", "tolerance", "unknowns", "seconds"]
-    table = Table("", header, [summary_row(result) for result in results], "<<<<>>>>")
+    table = Table("", header, [_summary_row(result) for result in results], "<<<<>>>>")
     return table if any(map(other_solver, results)) else table.only([0, *range(2, len(header))])
 
 
 def tally(results: Sequence[Result]) -> str:
     counts = {verdict: sum(result.verdict == verdict for result in results) for verdict in reversed(_VERDICT_ORDER)}
-    return f"{len(results)} case{'s' * (len(results) != 1)}: " + ", ".join(
-        f"{n} {verdict}" for verdict, n in counts.items() if n
-    )
+    cases = "case" if len(results) == 1 else "cases"
+    return f"{len(results)} {cases}: " + ", ".join(f"{count} {verdict}" for verdict, count in counts.items() if count)
 
 
 def solve_line(result: Result) -> str:
@@ -63,10 +62,8 @@ def solve_line(result: Result) -> str:
     fem = result.fem
     if "file" in fem:
         skipped = ", ".join(f"{count} {reason}" for reason, count in fem["skipped"].items())
-        return (
-            f"{fem['file']} ({fem['layout']}): {fem['used']} of {fem['rows']} rows used"
-            + f"; skipped: {skipped}" * bool(skipped)
-        )
+        line = f"{fem['file']} ({fem['layout']}): {fem['used']} of {fem['rows']} rows used"
+        return f"{line}; skipped: {skipped}" if skipped else line
     if "cells" not in fem:
         return ""
     line = (
@@ -103,16 +100,8 @@ def _check_table(result: Result, checks: list[Check]) -> Table:
         rows.append(
             [check.quantity, check.unit, *values, deviation, small(check.tolerance), check.verdict, check.note or ""]
         )
-    header = [
-        "quantity",
-        "unit",
-        "exact",
-        solver_name(result),
-        "deviation",
-        "tolerance",
-        "verdict",
-        "note" * any(row[-1] for row in rows),
-    ]
+    note = "note" if any(check.note for check in checks) else ""
+    header = ["quantity", "unit", "exact", solver_name(result), "deviation", "tolerance", "verdict", note]
     has_integrals = any(check.quantity[0] in "WF" for check in checks)
     title = "Fields, energy and forces" if has_integrals else "Fields and currents"
     table = Table(title, header, rows, "<<>>>><<")
@@ -131,15 +120,8 @@ def _approximation_table(result: Result) -> Table:
             rows.append(
                 [display_name(result, check), item.model, *values, percent(item.deviation), small(check.deviation)]
             )
-    header = [
-        "quantity",
-        "model",
-        "its value",
-        "exact",
-        solver_name(result),
-        "model's error",
-        f"{solver_name(result)}'s error",
-    ]
+    solver = solver_name(result)
+    header = ["quantity", "model", "its value", "exact", solver, "model's error", f"{solver}'s error"]
     table = Table("Approximations (they fail nothing)", header, rows, "<<>>>>>")
     return table if result.fem else table.only([0, 1, 2, 3, 5])
 
@@ -154,13 +136,5 @@ def remarks(result: Result) -> list[str]:
 def case_text(result: Result) -> str:
     """The whole case as plain text."""
     head = filter(None, [f"{label_of(result)}: {result.verdict}", one_line(result.title), one_line(solve_line(result))])
-    return "\n\n".join(
-        filter(
-            None,
-            [
-                "\n".join(head),
-                *(table.as_text() for table in case_tables(result)),
-                "\n".join(remarks(result)),
-            ],
-        )
-    )
+    blocks = ["\n".join(head), *(table.as_text() for table in case_tables(result)), "\n".join(remarks(result))]
+    return "\n\n".join(filter(None, blocks))

@@ -9,7 +9,14 @@ def number(value: float | None, digits: int = 10) -> str:
 
 def small(value: float | None) -> str:
     """A deviation or a tolerance."""
-    return "-" if value is None else f"{value:.1e}" if value else "0"
+    if value is None:
+        return "-"
+    return f"{value:.1e}" if value else "0"
+
+
+def fixed(value: float | None, decimals: int) -> str:
+    """Adding 0.0 takes the sign from what rounds to -0."""
+    return "-" if value is None else f"{round(value, decimals) + 0.0:.{decimals}f}"
 
 
 def percent(value: float) -> str:

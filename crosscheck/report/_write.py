@@ -31,8 +31,12 @@ def write_report(study: Study | Result, folder: PathLike, *, maps: bool = False,
         study = Study(_kind_of(study), (study,))
     planned = report_paths(Path(folder), _vtu_names(study) if vtu else ())
     require_apart(files_behind(study), [("folder", path) for path in planned])
-    solved = [index for index, result in enumerate(study.results if maps or vtu else ()) if "dofs" in result.fem]
-    return write_files(study, Path(folder), {index: solved_again(study.results[index], maps, vtu) for index in solved})
+    attached = {}
+    if maps or vtu:
+        for index, result in enumerate(study.results):
+            if "dofs" in result.fem:
+                attached[index] = solved_again(result, maps, vtu)
+    return write_files(study, Path(folder), attached)
 
 
 def files_behind(study: Study) -> list[Path]:

@@ -2,11 +2,12 @@
 
 from crosscheck.results._drawing import DeviationMap
 from crosscheck.results._names import distinct_names, kin_key, numbered, other_solver
-from crosscheck.results._result import Approximation, Check, Diagnosis, Result, Zone, error_result, verdict_of
+from crosscheck.results._result import GRAVITY, Approximation, Check, Diagnosis, Result, Zone, error_result, verdict_of
 from crosscheck.results._saved import damaged, require_sound
 from crosscheck.results._study import Study
 
 __all__ = [
+    "GRAVITY",
     "Approximation",
     "Check",
     "DeviationMap",

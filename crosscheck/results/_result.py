@@ -13,6 +13,9 @@ from crosscheck.case import Case
 from crosscheck.results._drawing import DeviationMap
 from crosscheck.results._notebook import html_table
 
+GRAVITY = ("pass", "unchecked", "fail")
+"""The verdicts of a check, from the best to the worst."""
+
 
 @dataclass(frozen=True)
 class Check:

@@ -9,7 +9,7 @@ import numpy as np
 from crosscheck._arrays import Array
 from crosscheck._errors import SolverError
 from crosscheck.case import Problem
-from crosscheck.results import Result
+from crosscheck.results import GRAVITY, Result
 from crosscheck.solvers import solver_of
 from crosscheck.studies._estimator import estimate_convergence
 from crosscheck.studies._rates import ROUND_OFF, Rate, rate_in_order, rate_of
@@ -31,8 +31,6 @@ _STILL = 0.2
 
 _FELT = 0.1
 """A lasting error of this share of the finest level's is what the next levels would show."""
-
-_GRAVITY = ("pass", "unchecked", "fail")
 
 
 @dataclass(frozen=True)
@@ -198,7 +196,7 @@ def _headline(
     if not families:
         text = "With no exact value, the orders are those that the levels show among themselves."
         return {"observed_order": None, "expected_order": None, "verdict": "unchecked", "regime": None, "text": text}
-    worst = max(families, key=lambda family: (_GRAVITY.index(family["verdict"]), family["errors"][-1]))
+    worst = max(families, key=lambda family: (GRAVITY.index(family["verdict"]), family["errors"][-1]))
     verdict, text, cause = worst["verdict"], _sentence(worst, vary), None
     if vary == "fem.mesh_size" and worst["expected_order"] == order_at_corners(problem):
         text += corner_remark(problem, worst["expected_order"])
