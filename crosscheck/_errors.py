@@ -1,5 +1,6 @@
 """The two ways in which work stops, each with the exit status that the command line gives it."""
 
+import os
 from collections.abc import Iterable
 
 
@@ -17,6 +18,11 @@ class InputError(CrosscheckError, ValueError):
 
 class SolverError(CrosscheckError, RuntimeError):
     """The input is valid, but meshing or solving could not finish."""
+
+
+def is_debugging() -> bool:
+    """Whether the user wants tracebacks, in place of our messages."""
+    return bool(os.environ.get("CROSSCHECK_DEBUG"))
 
 
 def unexpected(error: Exception) -> str:

@@ -23,9 +23,8 @@ def dumps(value: Any, indent: str = "") -> str:
         return json.dumps(value, allow_nan=False)
     inner = indent + " "
     if isinstance(value, dict):
-        return (
-            "{\n" + ",\n".join(f"{inner}{json.dumps(k)}: {dumps(v, inner)}" for k, v in value.items()) + f"\n{indent}}}"
-        )
+        lines = (f"{inner}{json.dumps(key)}: {dumps(item, inner)}" for key, item in value.items())
+        return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
     return "[\n" + ",\n".join(inner + dumps(item, inner) for item in value) + f"\n{indent}]"
 
 

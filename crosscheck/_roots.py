@@ -12,7 +12,8 @@ def rising_root(function: Callable[[float], float], start: float, step: float = 
     from scipy.optimize import brentq
 
     known = cache(function)
-    near, ratio = start, step if known(start) < 0 else 1 / step
+    near = start
+    ratio = step if known(start) < 0 else 1 / step
     for _ in range(12):
         far = near * ratio
         if known(near) * known(far) <= 0:

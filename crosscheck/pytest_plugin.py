@@ -6,6 +6,8 @@ from typing import Any
 
 import pytest
 
+_OF_OTHER_TOOLS = ("pyproject.toml", "pytest.toml", "ruff.toml", "uv.toml", "tox.toml")
+
 
 def pytest_addoption(parser: pytest.Parser) -> None:
     group = parser.getgroup("crosscheck")
@@ -17,13 +19,11 @@ def pytest_addoption(parser: pytest.Parser) -> None:
 
 
 def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> pytest.Collector | None:
-    is_case = (
-        file_path.suffix.lower() == ".toml" and not file_path.name.startswith(".") and file_path.name not in _OTHERS
-    )
-    return _CaseFile.from_parent(parent, path=file_path) if is_case and parent.config.getoption("crosscheck") else None
-
-
-_OTHERS = ("pyproject.toml", "pytest.toml", "ruff.toml", "uv.toml", "tox.toml")
+    name = file_path.name
+    is_case = file_path.suffix.lower() == ".toml" and not name.startswith(".") and name not in _OF_OTHER_TOOLS
+    if is_case and parent.config.getoption("crosscheck"):
+        return _CaseFile.from_parent(parent, path=file_path)
+    return None
 
 
 def _pytest_is_strict(config: pytest.Config) -> bool:

@@ -1,7 +1,6 @@
 """The `crosscheck` command. Each command imports what it needs when it runs, so that `--help` is instant."""
 
 import gc
-import os
 import signal
 import sys
 from typing import Annotated
@@ -9,7 +8,7 @@ from typing import Annotated
 import typer
 
 import crosscheck
-from crosscheck._errors import CrosscheckError, InputError, unexpected
+from crosscheck._errors import CrosscheckError, InputError, is_debugging, unexpected
 from crosscheck.cli import _cases, _exchange, _studies
 from crosscheck.cli._process import tune_process
 from crosscheck.cli._streams import guarded_streams
@@ -84,8 +83,8 @@ def _status_of(arguments: list[str]) -> int:
     except SystemExit as stop:
         return int(stop.code or 0)
     except Exception as error:
-        if os.environ.get("CROSSCHECK_DEBUG"):
+        if is_debugging():
             raise
         complain(str(error) if isinstance(error, CrosscheckError) else unexpected(error))
-        return getattr(error, "exit_status", 3)
+        return getattr(error, "exit_status", CrosscheckError.exit_status)
     return 0

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 import crosscheck
-from crosscheck._errors import CrosscheckError, InputError, suggestion
+from crosscheck._errors import CrosscheckError, InputError, is_debugging, suggestion
 from crosscheck._limits import MAX_DOFS
 from crosscheck.cli import _inputs as inputs
 from crosscheck.cli import _options as options
@@ -106,7 +106,7 @@ def report(
     except Exception as error:
         # Loading checks each number. Parts that do not fit each other show only as they are laid out.
         cause = error.__cause__ if isinstance(error, CrosscheckError) else error
-        if isinstance(cause, _SIGNS_OF_DAMAGE) and not os.environ.get("CROSSCHECK_DEBUG"):
+        if isinstance(cause, _SIGNS_OF_DAMAGE) and not is_debugging():
             raise damaged(str(result), f"its parts do not fit together ({type(cause).__name__}: {cause})") from None
         raise
 
@@ -160,7 +160,8 @@ def new(
     if template not in built_in:
         raise InputError(f"{template} is not a built-in case.\n{suggestion(template, built_in)}")
     path = out / (target or f"{name}.toml")
-    path = path / f"{name}.toml" if path.is_dir() else path
+    if path.is_dir():
+        path /= f"{name}.toml"
     if os.path.lexists(path):
         raise InputError(
             f"{path} exists already, and was left as it is.\nName another file: crosscheck new {template} FILE"

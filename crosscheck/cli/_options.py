@@ -74,7 +74,8 @@ def exact_from(assignments: list[str] | None) -> dict[str | None, float]:
 
 def tolerance_from(text: str, option: str = "--tolerance ") -> float:
     number = re.sub(r"\s*units?$", "", text.strip())
+    is_in_units = number != text.strip()
     try:
-        return float(number) / (1 if number == text.strip() else 1e4)
+        return float(number) / 1e4 if is_in_units else float(number)
     except ValueError:
         raise InputError(f"{option}{text} is not a number.\nWrite a deviation such as 1e-5, or 0.1units.") from None

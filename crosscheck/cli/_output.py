@@ -28,13 +28,12 @@ class Output:
     def __init__(
         self, context: typer.Context, out: Path | None, as_json: bool, tables: bool = False, strict: bool = False
     ) -> None:
-        self._strict, self._keep_result = strict, False
-        self._command, self._as_json, self._tables = shlex.join(["crosscheck", *context.obj]), as_json, tables
+        self._as_json, self._tables, self._strict = as_json, tables, strict
+        self._command = shlex.join(["crosscheck", *context.obj])
+        self._keep_result = False
         self.folder = out or (None if as_json else Path("reports", "latest"))
-        if self.folder and (blocked := next((p for p in (self.folder, *self.folder.parents) if p.is_file()), None)):
-            raise InputError(
-                f"{blocked} is a file, so the report cannot go in {self.folder}.\nName a folder with --out."
-            )
+        if self.folder:
+            _require_no_file_in_the_way(self.folder)
 
     def protect(self, inputs: Iterable[Path], others: Sequence[Planned] = (), vtu_of: Iterable[str] = ()) -> None:
         """Refuses to write over `inputs`. `others` are outputs beside the report, and `vtu_of` names cases."""
@@ -66,10 +65,11 @@ class Output:
 
     def finish(self, study: Study, attached: Mapping[int, Mapping[str, Any]] | None = None) -> NoReturn:
         study = replace(study, command=study.command or self._command)
-        for message in list(dict.fromkeys(r.message for r in study.headlines if r.verdict == "error"))[:_MOST_ERRORS]:
+        errors = dict.fromkeys(result.message for result in study.headlines if result.verdict == "error")
+        for message in list(errors)[:_MOST_ERRORS]:
             complain(message or "")
         # Input that was refused outright must not replace the last good report.
-        refused = {result.exit_status for result in study.headlines} == {2}
+        refused = {result.exit_status for result in study.headlines} == {InputError.exit_status}
         if self._as_json:
             sys.stdout.writelines(study.json_pieces())
         elif not refused:
@@ -94,3 +94,9 @@ class Output:
         except KeyboardInterrupt:
             complain(f"Interrupted. The report in {folder} is replaced whole or not at all, so it may be the old one.")
             raise
+
+
+def _require_no_file_in_the_way(folder: Path) -> None:
+    for path in (folder, *folder.parents):
+        if path.is_file():
+            raise InputError(f"{path} is a file, so the report cannot go in {folder}.\nName a folder with --out.")

@@ -19,7 +19,8 @@ def tune_process() -> None:
     import numpy
 
     for name in _UNUSED:
-        if (spec := importlib.util.find_spec(f"numpy.{name}")) and spec.loader and spec.name not in sys.modules:
+        spec = importlib.util.find_spec(f"numpy.{name}")
+        if spec and spec.loader and spec.name not in sys.modules:
             spec.loader = importlib.util.LazyLoader(spec.loader)
             module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
             spec.loader.exec_module(module)

@@ -38,8 +38,11 @@ def several(
     if command is None and (timeout is not None or zones):
         option = "--zone" if zones else "--timeout"
         raise InputError(f"{option} is for a solver of your own.\nAdd --command, or remove {option}.")
-    own = [] if command is None else [solvers.Command(command, timeout, zones_from(zones))]
-    return [*dict.fromkeys(name.strip().lower() for names in names or () for name in names.split(",")), *own]
+    chosen: list[SolverChoice] = []
+    chosen += dict.fromkeys(name.strip().lower() for listed in names or () for name in listed.split(","))
+    if command is not None:
+        chosen.append(solvers.Command(command, timeout, zones_from(zones)))
+    return chosen
 
 
 def one(name: str | None, command: str | None, timeout: float | None, zones: list[str] | None) -> "SolverChoice":

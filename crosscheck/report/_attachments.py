@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-import os
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+from crosscheck._errors import is_debugging
 from crosscheck.case import Case, problem_of
 
 if TYPE_CHECKING:
@@ -25,7 +25,7 @@ class Attacher:
         try:
             return self._made_from(case, solution)
         except Exception as error:
-            if os.environ.get("CROSSCHECK_DEBUG"):
+            if is_debugging():
                 raise
             return {"error": f"{case.name}: {type(error).__name__}: {error}"}
 

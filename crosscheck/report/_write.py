@@ -1,12 +1,11 @@
 """Writes a study's report into a folder: all of its files, or none."""
 
 import base64
-import os
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from crosscheck._errors import CrosscheckError
+from crosscheck._errors import CrosscheckError, is_debugging
 from crosscheck._files import PathLike, write_new
 from crosscheck._overwrites import require_apart
 from crosscheck._staging import staged
@@ -71,7 +70,7 @@ def write_files(study: Study, folder: Path, attached: Attached, keep_result: boo
         except OSError:
             raise
         except Exception as error:
-            if os.environ.get("CROSSCHECK_DEBUG"):
+            if is_debugging():
                 raise
             raise _not_drawn(folder, f"{type(error).__name__}: {error}") from error
     return folder / PAGE

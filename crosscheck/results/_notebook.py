@@ -6,14 +6,17 @@ from typing import Any
 
 
 def html_table(caption: str, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
-    def cell(tag: str, name: str, value: Any) -> str:
-        digits = 2 if name in ("deviation", "tolerance") else 10
-        text = "" if value is None else f"{value:.{digits}g}" if isinstance(value, float) else str(value)
-        return f"<{tag}>{escape(text)}</{tag}>"
-
-    lines = [("th", header), *(("td", row) for row in rows)]
-    body = "".join(
-        f"<tr>{''.join(cell(tag, *pair) for pair in zip(header, row, strict=True))}</tr>" for tag, row in lines
-    )
+    body = _row("th", header, header) + "".join(_row("td", header, row) for row in rows)
     # The classes keep MathJax from reading users' text.
     return f'<table class="tex2jax_ignore mathjax_ignore"><caption>{escape(caption)}</caption>{body}</table>'
+
+
+def _row(tag: str, header: Sequence[str], values: Sequence[Any]) -> str:
+    cells = (f"<{tag}>{escape(_text(column, value))}</{tag}>" for column, value in zip(header, values, strict=True))
+    return f"<tr>{''.join(cells)}</tr>"
+
+
+def _text(column: str, value: Any) -> str:
+    if isinstance(value, float):
+        return f"{value:.2g}" if column in ("deviation", "tolerance") else f"{value:.10g}"
+    return "" if value is None else str(value)

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Iterable, Mapping
 from dataclasses import astuple, dataclass, field, fields
 from typing import Any
 
-from crosscheck._errors import CrosscheckError, InputError, unexpected
+from crosscheck._errors import CrosscheckError, InputError, is_debugging, unexpected
 from crosscheck._json import strict
 from crosscheck.case import Case
 from crosscheck.results._drawing import DeviationMap
@@ -162,12 +161,19 @@ _OPTIONAL = ("error_estimate", "note", "zone", "key", "value")
 
 def error_result(name: str, error: Exception, case: Case | None = None) -> Result:
     known = isinstance(error, CrosscheckError)
-    if not known and os.environ.get("CROSSCHECK_DEBUG"):
+    if not known and is_debugging():
         raise error
     message = str(error) if known else unexpected(error)
-    message = message if isinstance(error, InputError) or message.startswith(name) else f"{name}: {message}"
-    title, data = (case.title, case.to_dict()) if case else ("", {})
-    return Result(name, "error", title, message, input=data, exit_status=getattr(error, "exit_status", 3))
+    if not (isinstance(error, InputError) or message.startswith(name)):
+        message = f"{name}: {message}"
+    return Result(
+        name=name,
+        verdict="error",
+        title=case.title if case else "",
+        message=message,
+        input=case.to_dict() if case else {},
+        exit_status=getattr(error, "exit_status", CrosscheckError.exit_status),
+    )
 
 
 def verdict_of(parts: Iterable[Check | Zone]) -> str:

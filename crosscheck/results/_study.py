@@ -67,10 +67,10 @@ class Study:
         return self.findings[finding]
 
     def _repr_html_(self) -> str:
-        rows = [
-            (r.name, r.parameters, r.verdict, *((r.worst.quantity, r.worst.deviation) if r.worst else (None, None)))
-            for r in self.headlines
-        ]
+        rows = []
+        for result in self.headlines:
+            worst = (result.worst.quantity, result.worst.deviation) if result.worst else (None, None)
+            rows.append((result.name, result.parameters, result.verdict, *worst))
         return html_table(f"{self.kind}: {self.verdict}", ("case", "parameters", "verdict", "worst", "deviation"), rows)
 
     def __repr__(self) -> str:
@@ -84,7 +84,8 @@ class Study:
         """The same as text, a case at a time."""
         yield dumps(self._head()).removesuffix("}").rstrip() + ',\n "cases": ['
         stored = getattr(self.results, "as_json", None)
-        for index, text in enumerate(stored() if stored else (dumps(r.to_dict(), "  ") for r in self.results)):
+        texts = stored() if stored else (dumps(result.to_dict(), "  ") for result in self.results)
+        for index, text in enumerate(texts):
             yield f",\n  {text}" if index else f"\n  {text}"
         yield "\n ]\n}\n"
 

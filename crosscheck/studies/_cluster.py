@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import logging
-import os
 import time
 import warnings
 from collections.abc import Callable, Collection, Iterator
@@ -12,7 +11,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from crosscheck._errors import CrosscheckError, InputError, SolverError
+from crosscheck._errors import CrosscheckError, InputError, SolverError, is_debugging
 from crosscheck.results import Result
 from crosscheck.studies._parcel import Parcel
 from crosscheck.studies._workers import JOBS_PER_WORKER
@@ -189,7 +188,7 @@ def _portable_call() -> Callable[..., tuple[Any, str | None]]:
 @contextmanager
 def _quiet() -> Iterator[None]:
     """Dask logs tracebacks of what we report in a line, and warns of large files and of versions, which we record."""
-    if os.environ.get("CROSSCHECK_DEBUG"):
+    if is_debugging():
         yield
         return
     names = {*_NOISY_LOGGERS, *logging.root.manager.loggerDict}
