@@ -27,7 +27,7 @@ _COMFORTABLE_DOFS, _MOST_DOFS = 400_000, 1_600_000
 _STUDIED = {"order": 2, "mesh_size": 1.0}
 """The defaults are at round-off almost at once, which shows no rate."""
 
-_SPARE_LEVELS = 3
+_SPARE_LEVELS, _MOST_LEVELS = 3, 12
 
 _LARGEST_HALVED = 1.0
 """Above this size, the mesh of half the size is not the same mesh with its cells halved, and shows a false order."""
@@ -106,7 +106,7 @@ def _solved(
     tasks = [Task(case, {vary: value}, max_dofs, errors_around) for value in values[done:]]
     finished = {}
     for index, result, around in outcomes(tasks, min(jobs, len(tasks))):
-        if result.exit_status == 2:
+        if result.exit_status == InputError.exit_status:
             raise InputError(result.message)
         finished[index] = Level(replace(result, parameters={vary: values[done + index]}), around)
         if progress:
@@ -127,8 +127,8 @@ def _is_worth_a_level(findings: dict[str, Any], verdicts: list[str], finest: Res
 def _require_plan(vary: str, levels: int | None) -> None:
     if vary not in _KEYS:
         raise InputError(f"--vary {vary} cannot be varied by converge; sweep takes any key.\n{suggestion(vary, _KEYS)}")
-    if levels is not None and not 3 <= levels <= 12:
-        raise InputError(f"--levels {levels} is out of range.\nGive from 3, which an order needs, to 12.")
+    if levels is not None and not 3 <= levels <= _MOST_LEVELS:
+        raise InputError(f"--levels {levels} is out of range.\nGive from 3, which an order needs, to {_MOST_LEVELS}.")
 
 
 def _plan(case: Case, vary: str, levels: int | None, max_dofs: float) -> tuple[list[float], list[float]]:
@@ -140,7 +140,9 @@ def _plan(case: Case, vary: str, levels: int | None, max_dofs: float) -> tuple[l
             raise problem.refusal(
                 f"the solver {settings.solver} has too few orders for --vary fem.order.\nVary fem.mesh_size."
             )
-        return list(range(1, 1 + (levels or 8))), [] if levels else [9, 10, 11]
+        if levels:
+            return list(range(1, 1 + levels)), []
+        return list(range(1, 9)), [9, 10, 11]
     meshed = runner.meshed
     if vary == "fem.outer_radius":
         if settings.mesh:
@@ -148,11 +150,13 @@ def _plan(case: Case, vary: str, levels: int | None, max_dofs: float) -> tuple[l
                 f'fem.mesh = "{settings.mesh}" fixes the outer radius.\nRemove it to vary the radius.'
             )
         first = meshed.boundary.radius / problem.unit
-        first *= 2 if settings.outer == "open" and not settings.outer_radius else 1
+        if settings.outer == "open" and not settings.outer_radius:
+            first *= 2
         radii = [first * 2**level for level in range(levels or 4 + _SPARE_LEVELS)]
         return (radii, []) if levels else (radii[:4], radii[4:])
-    sizes = [settings.mesh_size / 2**level for level in range(12)]
-    dofs = len(meshed.mesh.cells) * settings.order**2 / 2 * 4.0 ** np.arange(12)
+    sizes = [settings.mesh_size / 2**level for level in range(_MOST_LEVELS)]
+    # A triangle has about p² / 2 unknowns of its own, and each level cuts it in four.
+    dofs = len(meshed.mesh.cells) * settings.order**2 / 2 * 4.0 ** np.arange(_MOST_LEVELS)
     affordable = max(3, int((dofs <= min(_COMFORTABLE_DOFS, max_dofs)).sum()))
     count = levels or min(affordable, 5 if settings.order <= 3 else 4)
     if dofs[count - 1] > max_dofs:
@@ -161,5 +165,7 @@ def _plan(case: Case, vary: str, levels: int | None, max_dofs: float) -> tuple[l
             "unknowns, and the limit "
             f"is {max_dofs:,.0f}.\nUse fewer --levels, a lower order or a mesh_size of 1, or raise --max-dofs."
         )
+    if levels:
+        return sizes[:count], []
     allowed = int((dofs <= max_dofs).sum())
-    return sizes[:count], [] if levels else sizes[count : min(allowed, count + _SPARE_LEVELS)]
+    return sizes[:count], sizes[count : min(allowed, count + _SPARE_LEVELS)]

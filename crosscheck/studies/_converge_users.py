@@ -34,7 +34,8 @@ def converge_users(
 ) -> Study:
     solver.require_seen(vary)
     values = _values(case, solver, vary, levels or _LEVELS + _SPARE_LEVELS)
-    more, graded = patches(case), list[GradedFile]()
+    more = patches(case)
+    graded: list[GradedFile] = []
     for value in values:
         level = case.with_overrides({vary: value})
         try:
@@ -96,8 +97,10 @@ def _values(case: Case, solver: UsersSolver, vary: str, count: int) -> list[floa
         if not settings.outer_radius:
             raise InputError("--vary fem.outer_radius needs the first radius.\nAdd --set fem.outer_radius=RADIUS.")
         return [settings.outer_radius * 2**level for level in range(count)]
-    is_ours = "mesh_size" not in settings.model_fields_set and solver.takes & {"mesh", "folder"}
-    return [(_FIRST_EXPORTED_SIZE if is_ours else settings.mesh_size) / 2**level for level in range(count)]
+    first = settings.mesh_size
+    if "mesh_size" not in settings.model_fields_set and solver.takes & {"mesh", "folder"}:
+        first = _FIRST_EXPORTED_SIZE
+    return [first / 2**level for level in range(count)]
 
 
 def _study(results: list[Result], vary: str, values: list[float], finding: dict[str, Any]) -> Study:

@@ -16,6 +16,7 @@ from crosscheck.studies._rates import ROUND_OFF, Rate, rate_in_order, rate_of
 from crosscheck.studies._theory import (
     BEYOND_GRADING,
     NEGLIGIBLE,
+    TRIVIAL_NOTES,
     corner_remark,
     family_of,
     order_at_corners,
@@ -62,11 +63,12 @@ def findings_of(
     sizes = values if vary == "fem.mesh_size" else 1 / values
     members: dict[str, list[str]] = {}
     for check in results[-1].checks:
-        if check.note not in ("zero by symmetry", "10000 by definition"):
+        if check.note not in TRIVIAL_NOTES:
             members.setdefault(family_of(check.quantity, check.unit), []).append(check.quantity)
     families, quantities = [], []
     for name, names in members.items():
-        negligible = max(NEGLIGIBLE[name], floor, of_reference.get(name, 0.0))
+        uncertainty = of_reference.get(name, 0.0)
+        negligible = max(NEGLIGIBLE[name], floor, uncertainty)
         expected = stated_order or _expected_order(problem, vary, name, results)
         errors, measure = _errors_of(names, name, levels)
         if expected and vary == "fem.mesh_size" and not stated_order and measure.size:
@@ -81,7 +83,7 @@ def findings_of(
             is_stalled = rate.regime in ("plateau", "wrong-order", "pre-asymptotic")
             if is_stalled and vary == "fem.outer_radius" and _all_pass(names, results[-2:]):
                 rate = Rate(None, "floor")
-            if measure[-1] < of_reference.get(name, 0.0) > results[-1][names[0]].tolerance:
+            if measure[-1] < uncertainty and uncertainty > results[-1][names[0]].tolerance:
                 rate = Rate(rate.observed, "pre-asymptotic")  # that floor is too high to prove anything
             families.append(
                 {
@@ -126,7 +128,8 @@ def _errors_of(names: list[str], family: str, levels: Sequence[Level]) -> tuple[
         return np.zeros(0), np.zeros(0)
     errors = np.array([max(level.result[name].deviation or 0.0 for name in known) for level in levels])
     around = np.array([level.around.get(family, 0.0) for level in levels])
-    return errors, np.maximum(around, errors / _POINT_EXCESS) if around.all() else errors
+    measure = np.maximum(around, errors / _POINT_EXCESS) if around.all() else errors
+    return errors, measure
 
 
 def _worst_stands_still(names: list[str], results: list[Result]) -> bool:

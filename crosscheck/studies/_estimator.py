@@ -11,6 +11,9 @@ from crosscheck._errors import InputError
 
 ORDER_SLACK = 0.4
 
+LARGEST_EXPONENT = 700
+"""exp overflows a little above this."""
+
 
 @dataclass(frozen=True)
 class Estimate:
@@ -37,22 +40,23 @@ def estimate_convergence(
     """
     sizes, values = finest_first(sizes, values, least=3)
     floor = 1e-13 * float(np.abs(values).max()) if floor is None else floor
-    fine, (near, far) = float(values[0]), np.diff(values[:3]).tolist()
+    fine = float(values[0])
+    near, far = np.diff(values[:3]).tolist()
     if abs(near) <= floor:
-        return Estimate(None, fine, floor / abs(fine) if fine else None, floor, "round-off")
+        gci = floor / abs(fine) if fine else None
+        return Estimate(order=None, extrapolated=fine, gci=gci, uncertainty=floor, regime="round-off")
     order = _apparent_order(sizes[:3], values[:3])
     if order is None:
-        return Estimate(None, None, None, None, "diverging")
-    correction = -near / math.expm1(min(order * math.log(sizes[1] / sizes[0]), 700))
+        return Estimate(order=None, extrapolated=None, gci=None, uncertainty=None, regime="diverging")
+    correction = -near / math.expm1(min(order * math.log(sizes[1] / sizes[0]), LARGEST_EXPONENT))
     regime = "monotone" if near * far > 0 else "oscillating"
-    if (
-        regime == "monotone"
-        and len(sizes) > 3
-        and abs((_apparent_order(sizes[1:4], values[1:4]) or 0) - order) > ORDER_SLACK
-    ):
-        regime = "pre-asymptotic"
+    if regime == "monotone" and len(sizes) > 3:
+        coarser_order = _apparent_order(sizes[1:4], values[1:4]) or 0
+        if abs(coarser_order - order) > ORDER_SLACK:
+            regime = "pre-asymptotic"
     uncertainty = safety * abs(correction)
-    return Estimate(order, fine + correction, uncertainty / abs(fine) if fine else None, uncertainty, regime)
+    gci = uncertainty / abs(fine) if fine else None
+    return Estimate(order=order, extrapolated=fine + correction, gci=gci, uncertainty=uncertainty, regime=regime)
 
 
 def finest_first(sizes: ArrayLike, values: ArrayLike, least: int) -> tuple[Array, Array]:
@@ -74,7 +78,8 @@ def _apparent_order(sizes: Array, values: Array) -> float | None:
     """The p at which errors of C h^p, alternating in sign if the values oscillate, give these two changes."""
     from scipy.optimize import brentq
 
-    (near, far), (first, second) = np.diff(values), np.log(sizes[1:] / sizes[:-1])
+    near, far = np.diff(values)
+    first, second = np.log(sizes[1:] / sizes[:-1])
     if not (near and far):
         return None
     sign = math.copysign(1, near * far)

@@ -19,7 +19,7 @@ from crosscheck.compare import FILE_TOLERANCE, GradedFile, ZoneTolerances, eleme
 from crosscheck.formats import Request
 from crosscheck.results import Result, Study
 from crosscheck.studies._file_families import asked_families, shared_checks, untraced, zone_families
-from crosscheck.studies._theory import corner_remark
+from crosscheck.studies._theory import TRIVIAL_NOTES, corner_remark
 from crosscheck.studies._trend_findings import Doubts, findings_of_trends, quantity_record, require_order
 from crosscheck.studies._trends import Family, Item, Trend
 
@@ -170,7 +170,7 @@ def series_finding(
     doubts = Doubts(of_a_pass=_gaps(files[-1], families), of_a_failure=_unrefined(files[-1], meshes))
     quantities = []
     for name, checks in shared_checks(results).items():
-        if checks[-1].note not in ("zero by symmetry", "10000 by definition") or checks[-1].verdict == "fail":
+        if checks[-1].note not in TRIVIAL_NOTES or checks[-1].verdict == "fail":
             item = Item(name, checks[-1].unit, checks[-1].reference or 0.0, checks[-1].scale)
             quantities.append(quantity_record(item, sizes, np.array([check.fem for check in checks]), None))
     finding = findings_of_trends(trends, [_leading(trends)], expected_order, unit, doubts)

@@ -21,8 +21,11 @@ _FLAT, _STEADY = 0.25, 0.15
 _GATHERING = 0.02
 """An order that rises by this much, and then by more, has only begun to."""
 
-_LEAST_FALL = 0.5
-"""The order that counts as convergence, where theory expects no particular one."""
+LEAST_FALL = 0.5
+"""The order below which an error does not count as falling."""
+
+SLOWING = 0.6
+"""A last step with less than this share of the order before it may be the start of a plateau."""
 
 _FLAT_RATIO, _ONE_ORDER_GAIN, _TWO_ORDERS_GAIN = 1.5, 1.2, 2.0
 """Factors on the error, between element orders."""
@@ -75,7 +78,7 @@ def rate_in_order(orders: Array, errors: Array, negligible: float) -> Rate:
 
 def _rate_before_round_off(sizes: Array, errors: Array, expected: float | None) -> Rate:
     orders = orders_between(sizes, errors)
-    clean = orders[(errors[1:] > ROUND_OFF) & (orders >= _LEAST_FALL)]
+    clean = orders[(errors[1:] > ROUND_OFF) & (orders >= LEAST_FALL)]
     if not clean.size:
         return Rate(None, "round-off")
     trend = float(clean[-2:].mean())
@@ -92,7 +95,7 @@ def _slack(expected: float) -> float:
 def _meets(orders: Array, expected: float | None) -> bool:
     """The trend is fast enough, and the last step shows no plateau setting in."""
     if expected is None:
-        return bool(orders[-2:].min() >= _LEAST_FALL and orders[-1] >= 0.6 * orders[-2])
+        return bool(orders[-2:].min() >= LEAST_FALL and orders[-1] >= SLOWING * orders[-2])
     least_step = max(expected - 2 * _slack(expected), expected / 2)
     return bool(orders[-2:].mean() >= expected - _slack(expected) and orders[-1] >= least_step)
 
@@ -101,8 +104,10 @@ def _has_settled_below(orders: Array, expected: float | None) -> bool:
     """Coarse levels are often slow, but then the order is still rising."""
     if expected is None or len(orders) < 3:
         return False
-    slow, changes = orders < expected - _CLEARLY_SLOW * _slack(expected), np.diff(orders[-3:])
-    is_steady, is_rising = abs(changes[-1]) < _STEADY, (changes > 0).all()
+    slow = orders < expected - _CLEARLY_SLOW * _slack(expected)
+    changes = np.diff(orders[-3:])
+    is_steady = abs(changes[-1]) < _STEADY
+    is_rising = (changes > 0).all()
     if _GATHERING < changes[0] < changes[1]:
         return False
     return bool(slow[-2:].all() and (is_steady or (slow[-3] and not is_rising)))

@@ -27,10 +27,12 @@ def errors_around(case: Case, solution: Field) -> dict[str, float]:
     reference = Reference(case)
     if reference.exact is None:
         return {}
-    problem, errors = reference.problem, dict[str, list[float]]()
+    problem = reference.problem
+    errors: dict[str, list[float]] = {}
 
     def add(quantity: str, points: Array) -> None:
-        if not (points := points[_is_solved(problem, points)]).size:
+        points = points[_is_solved(problem, points)]
+        if not points.size:
             return
         target = reference.targets[quantity]
         found, exact = (side.potential_and_field(points.real, points.imag) for side in (solution, reference.guide))

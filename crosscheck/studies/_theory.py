@@ -21,9 +21,13 @@ NEGLIGIBLE = {
 BEYOND_GRADING = 1e-7
 """Below this error, the smallest cells at a corner of iron may be what is left of it."""
 
+TRIVIAL_NOTES = ("zero by symmetry", "10000 by definition")
+"""A check with one of these has no error that a mesh could lessen."""
+
 _OF_INTEGRALS = {"W": "energy", "L": "energy", "B_max": "conductors' peaks"} | {f"F{axis}": "forces" for axis in "xyrz"}
 
 _SLOWEST, _AS_SLOW = 0.6, 1.25
+"""An observed order between these shares of the corners' own is put down to them."""
 
 
 def family_of(quantity: str, unit: str) -> str:
@@ -32,7 +36,9 @@ def family_of(quantity: str, unit: str) -> str:
         return "multipoles"
     if named := _OF_INTEGRALS.get(quantity.partition("[")[0]):
         return named
-    return "A at points" if unit == "T m" else "B at points" if "[" in quantity else "peaks and currents"
+    if unit == "T m":
+        return "A at points"
+    return "B at points" if "[" in quantity else "peaks and currents"
 
 
 def order_in_size(problem: Problem, family: str, geometry: str) -> int:
@@ -41,18 +47,20 @@ def order_in_size(problem: Problem, family: str, geometry: str) -> int:
     There B goes as ρ ln ρ, which also leaves the energy order 6, a force order 4, and a peak order 1.
     """
     order, magnet = problem.file.fem.order, problem.magnet
-    corners = any(conductor.corners() for conductor in magnet.conductors)
-    expected = 2 * order if family in ("multipoles", "energy", "forces") else order + (family == "A at points")
-    if corners:
-        expected = min(
-            expected, {"multipoles": order + 3, "energy": 6, "forces": 4, "conductors' peaks": 1}.get(family, expected)
-        )
+    if family in ("multipoles", "energy", "forces"):
+        expected = 2 * order
+    else:
+        expected = order + 1 if family == "A at points" else order
+    if any(conductor.corners() for conductor in magnet.conductors):
+        limits = {"multipoles": order + 3, "energy": 6, "forces": 4, "conductors' peaks": 1}
+        expected = min(expected, limits.get(family, expected))
     if magnet.axisymmetric or geometry == "exact":
         return expected
+    of_facets = {"straight": 2, "quadratic": 4}[geometry]
     # On a faceted surface itself, B sees the slope of the facets and not only their sag.
-    on_surface = family == "peaks and currents" and problem.file.saturation is not None
-    on_surface |= family == "conductors' peaks"
-    return min(expected, {"straight": 2, "quadratic": 4}[geometry] - on_surface)
+    if family == "conductors' peaks" or (family == "peaks and currents" and problem.file.saturation is not None):
+        of_facets -= 1
+    return min(expected, of_facets)
 
 
 def order_at_corners(problem: Problem) -> float:
@@ -66,7 +74,10 @@ def order_at_corners(problem: Problem) -> float:
 
 def corner_remark(problem: Problem, observed: float | None) -> str:
     """For an order that is no higher than sharp corners allow."""
-    if observed is None or not _SLOWEST < observed / (order := order_at_corners(problem)) < _AS_SLOW:
+    if observed is None:
+        return ""
+    order = order_at_corners(problem)
+    if not _SLOWEST < observed / order < _AS_SLOW:
         return ""
     return f" The iron's sharp corners allow order {order:g}, unless the mesh is graded ever more finely towards them."
 

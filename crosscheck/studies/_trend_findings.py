@@ -10,8 +10,8 @@ import numpy as np
 from crosscheck._arrays import Array
 from crosscheck._errors import InputError
 from crosscheck.studies._estimator import ORDER_SLACK, estimate_convergence
-from crosscheck.studies._rates import ROUND_OFF, rate_of
-from crosscheck.studies._trends import LEAST_FALL, Item, Trend
+from crosscheck.studies._rates import LEAST_FALL, ROUND_OFF, rate_of
+from crosscheck.studies._trends import Item, Trend
 
 _HIGHEST_ORDER = 30
 _UNSETTLED = 0.1
@@ -101,7 +101,8 @@ def quantity_record(item: Item, sizes: Array, values: Array, expected_order: flo
 def _family_record(trend: Trend, expected_order: float | None, doubts: Doubts) -> dict[str, Any]:
     family, regime, verdict = trend.family, trend.regime, trend.verdict
     if verdict != "fail" and (shortfall := _shortfall(trend, expected_order)):
-        regime, verdict = shortfall, "fail" if shortfall == "wrong-order" else "unchecked"
+        regime = shortfall
+        verdict = "fail" if shortfall == "wrong-order" else "unchecked"
     if verdict == "fail" and doubts.of_a_failure:
         regime, verdict = "pre-asymptotic", "unchecked"
     return {

@@ -10,14 +10,11 @@ from functools import cached_property
 import numpy as np
 
 from crosscheck._arrays import Array
-from crosscheck.studies._estimator import ORDER_SLACK, estimate_convergence
-from crosscheck.studies._rates import orders_between
+from crosscheck.studies._estimator import LARGEST_EXPONENT, ORDER_SLACK, estimate_convergence
+from crosscheck.studies._rates import LEAST_FALL, SLOWING, orders_between
 
 LARGEST = 1e100
 """A larger error says no more, and its square would overflow."""
-
-LEAST_FALL = 0.5
-"""The order below which an error does not count as falling."""
 
 _SLOWEST = 1.0
 """No element converges more slowly on a smooth field, so what a mesh may still hide is bounded at this order."""
@@ -39,9 +36,6 @@ _RESTLESS = 0.5
 
 _HEADROOM = 0.7
 """A size is chosen to leave this share of the tolerance, as the worst row varies from mesh to mesh."""
-
-_SLOWING = 0.6
-"""A last step with less than this share of the order before it may be the start of a plateau."""
 
 
 @dataclass(frozen=True)
@@ -107,7 +101,7 @@ class Trend:
     @property
     def is_falling(self) -> bool:
         last = self.orders[-2:]
-        return bool(last.size and last[-1] >= max(LEAST_FALL, _SLOWING * min(last[0], 2 * _SLOWEST)))
+        return bool(last.size and last[-1] >= max(LEAST_FALL, SLOWING * min(last[0], 2 * _SLOWEST)))
 
     @property
     def last_change(self) -> float:
@@ -129,7 +123,7 @@ class Trend:
         """Over the last two steps, or the last two before a floor."""
         steps = np.arange(len(self.orders))
         if self.is_at_floor:
-            steps = steps[self.orders >= max(LEAST_FALL, _SLOWING * self.orders.max(initial=0))]
+            steps = steps[self.orders >= max(LEAST_FALL, SLOWING * self.orders.max(initial=0))]
         if not steps.size:
             return None
         widths = np.log(self.sizes[:-1] / self.sizes[1:])
@@ -237,7 +231,7 @@ class Trend:
 
 def _gain(ratio: Array, order: float) -> Array:
     """A step's change over the error that is left after it."""
-    return np.expm1(np.minimum(order * np.log(ratio), 700))
+    return np.expm1(np.minimum(order * np.log(ratio), LARGEST_EXPONENT))
 
 
 def _rms(rows: Array) -> Array:
