@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from crosscheck._files import PathLike
 from crosscheck._limits import MAX_DOFS
@@ -15,8 +15,11 @@ from crosscheck.results import Result, error_result
 from crosscheck.solvers import UsersSolver
 from crosscheck.studies._workers import finished, local_workers
 
+if TYPE_CHECKING:
+    from crosscheck.fem import Solution
+
 Attached = dict[str, Any]
-Attach = Callable[[Case, Any], Attached]
+Attach = Callable[[Case, "Solution"], Attached]
 Progress = Callable[[Result, int, int | None], None]
 """Called with each finished result, how many are finished, and how many there will be if that is known."""
 
@@ -48,7 +51,9 @@ class Task:
             result, solution = Runner(case, self.max_dofs).solve()
         except Exception as error:
             return self.failure(error, case), {}
-        return result, self.attach(case, solution) if self.attach and solution else {}
+        if self.attach and solution:
+            return result, self.attach(case, solution)
+        return result, {}
 
     def failure(self, error: Exception, case: Case | None = None) -> Result:
         named = problem_of(case).file.fem.solver if case else self.overrides.get("fem.solver", "fast")

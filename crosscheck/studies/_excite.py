@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any, cast
@@ -45,11 +45,9 @@ def excite(
     """
     case, users = chosen(as_case(case), solver)
     curve = _UsersCurve(case, max_dofs, users) if users else _Curve(case, max_dofs)
-    scales = (
-        [float(f"{curve.linear_scale * multiple:.3g}") for multiple in _DEFAULT_MULTIPLES]
-        if scales is None
-        else list(scales)
-    )
+    if scales is None:
+        scales = [float(f"{curve.linear_scale * multiple:.3g}") for multiple in _DEFAULT_MULTIPLES]
+    scales = list(scales)
     if not scales or not all(isinstance(scale, int | float | np.number) and abs(scale) < 1e9 for scale in scales):
         raise InputError(
             f"--scale {','.join(map(str, scales))} is not a list of finite factors.\n"
@@ -58,13 +56,12 @@ def excite(
     results: list[Result] = []
     points = []
     for scale in map(float, scales):
-        parameters = {"scale": scale}
         try:
             result, point = curve.at(scale)
             points.append(point)
         except SolverError as error:
             result = error_result(curve.case.name, error, curve.case.scaled(scale or 1))
-        results.append(replace(result, parameters=parameters))
+        results.append(replace(result, parameters={"scale": scale}))
         if progress:
             progress(result, len(results), len(scales))
     return Study("excite", tuple(results), {"excitation": {"points": points} | curve.summary()})
@@ -130,7 +127,8 @@ class _Curve:
     def _measure(self, scale: float, solution: Solution | None = None) -> tuple[float, float | None]:
         """The peak field, and the main field per ampere."""
         if abs(scale) not in self._seen:
-            solution, question = solution or self._runner.model.solve(scale), self._multipoles
+            solution = solution or self._runner.model.solve(scale)
+            question = self._multipoles
             transfer = None
             if question and question.has_main:
                 main = solution.multipoles(question.r_ref, question.main, question.centre)[-1]
@@ -154,7 +152,11 @@ class _Curve:
             )
             currents |= self._drops()
         except SolverError as error:
-            return record | {"saturation_currents": currents, "message": str(error), "exit_status": 3}
+            return record | {
+                "saturation_currents": currents,
+                "message": str(error),
+                "exit_status": SolverError.exit_status,
+            }
         return record | {"saturation_currents": currents}
 
     def _drops(self) -> dict[str, float | None]:
@@ -179,7 +181,7 @@ class _Curve:
             drops[name] = self._per_turn * self._first_crossing(excess, start) if reached else None
         return drops
 
-    def _first_crossing(self, function: Any, least: float = 0.0) -> float:
+    def _first_crossing(self, function: Callable[[float], float], least: float = 0.0) -> float:
         known = sorted(scale for scale in self._seen if scale >= least)
         for low, high in pairwise(known):
             if function(low) < 0 <= function(high):

@@ -95,7 +95,8 @@ def _asked_family(name: str, quantities: list[list[Check]], finest: Result) -> F
 
 
 def _zone_family(problem: Problem, field: str, zone: str, columns: dict[str, list[RowErrors]]) -> Family:
-    items, means, doubts, squares, blurs = [], [], [], [], []
+    items, means, doubts = [], [], []  # of each patch
+    squares, blurs = [], []  # of each column
     for name, levels in columns.items():
         finest = levels[-1]
         chosen = np.random.default_rng(0).permutation(len(finest.points))[:_MOST_PLACES]

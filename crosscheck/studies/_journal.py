@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import errno
 import json
+import os
 import shutil
 import tempfile
 import weakref
@@ -62,7 +63,7 @@ class Journal(Sequence[Result]):
             try:
                 yield
             finally:
-                if not self._file.seek(0, 2):
+                if not self._file.seek(0, os.SEEK_END):
                     self._remove()
 
     def _use(self, file: IO[bytes]) -> None:
@@ -111,7 +112,7 @@ class Journal(Sequence[Result]):
     def add(self, key: str, result: Result, versions: Versions | None) -> None:
         """Raises `SolverError` if the disk is full. The result is then kept in memory."""
         line = f"{key}\t{json.dumps(versions)}\t{json.dumps(result.to_dict(), allow_nan=False)}\n".encode()
-        offset = self._file.seek(0, 2)
+        offset = self._file.seek(0, os.SEEK_END)
         try:
             written = 0
             while written < len(line):

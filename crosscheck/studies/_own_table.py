@@ -59,7 +59,8 @@ def converge_table(
     is_exact = np.isin(table.lines, marked)
     if not (words and _LEVEL.fullmatch(words[chosen])):  # level 0 is a mesh
         is_exact |= table.values[:, chosen] == 0
-    if (unread := ~np.isfinite(table.values).all(axis=1) & ~is_exact).any():
+    unread = ~np.isfinite(table.values).all(axis=1) & ~is_exact
+    if unread.any():
         raise InputError(f"{path}: row {table.lines[unread.argmax()]} lacks a number.\nMend the row, or delete it.")
     if is_exact.sum() > 1:
         first, second = table.lines[is_exact][:2]

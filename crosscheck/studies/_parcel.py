@@ -118,8 +118,8 @@ class Packer:
     """Makes the parcels of one case. It reads each file once, so that all points see the same content."""
 
     def __init__(self, case: Case, max_dofs: float, copies: Copies, users: UsersSolver | None = None) -> None:
-        self._users = users
-        self._case, self._origin, self._max_dofs, self._copies = case, problem_of(case).origin, max_dofs, copies
+        self._case, self._max_dofs, self._copies, self._users = case, max_dofs, copies, users
+        self._origin = problem_of(case).origin
         self._read: dict[str, Copy] = {}
         self._unread: dict[str, str] = {}
 

@@ -28,7 +28,7 @@ def run_all(
     each case has a result for each.
     """
     solvers = solver if isinstance(solver, list | tuple) else [cast(SolverChoice, solver)]
-    return run_suite(cases, overrides or {}, solvers, jobs, max_dofs, progress, None)[0]
+    return run_suite(cases, overrides or {}, solvers, jobs, max_dofs, progress, attach=None)[0]
 
 
 def run_suite(
@@ -43,7 +43,7 @@ def run_suite(
     """The same, with what is attached to each case by its index."""
     choices = [split_choice(solver) for solver in solvers or [None]]
     tasks = [
-        Task(source, {**overrides, **keys}, max_dofs, attach, users)
+        Task(source, {**overrides, **keys}, max_dofs=max_dofs, attach=attach, users=users)
         for source in expand(cases)
         for keys, users in choices
     ]
@@ -51,7 +51,8 @@ def run_suite(
         jobs = min(jobs, 1)
     results, attached = {}, {}
     for index, result, items in outcomes(tasks, min(jobs, len(tasks))):
-        results[index], attached[index] = replace(result, path=_path_of(tasks[index].source)), items
+        results[index] = replace(result, path=_path_of(tasks[index].source))
+        attached[index] = items
         if progress:
             progress(result, len(results), len(tasks))
     return Study("run", tuple(results[index] for index in range(len(tasks)))), attached

@@ -27,7 +27,7 @@ from crosscheck.studies._values import MOST_POINTS, overrides_of, parse_axes
 from crosscheck.studies._workers import Workers, finished, local_workers, require_jobs
 
 RESUMES = "The same command with the same --out resumes the sweep."
-_INTERRUPTED = 130
+_INTERRUPTED = 130  # as a shell reports SIGINT
 _ID_LENGTH = 12
 _MOST_POINTS_TRIED = 200
 """In search of a valid one, before the sweep is refused."""
@@ -247,7 +247,8 @@ def _quantities(
     for name in show:
         if name not in reference.targets:
             raise InputError(f"--show {name} is not checked by {case.name}.\n{suggestion(name, reference.targets)}")
-    first = [question.targets for question in reference.questions]
-    return list(show) or [
-        max(targets[: len(targets) // 2 or 1], key=lambda t: abs(t.value)).quantity for targets in first
-    ]
+    if show:
+        return list(show)
+    # Of each question, the largest quantity in the first half of its targets.
+    halves = [question.targets[: len(question.targets) // 2 or 1] for question in reference.questions]
+    return [max(targets, key=lambda target: abs(target.value)).quantity for targets in halves]

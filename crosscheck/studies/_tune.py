@@ -14,7 +14,7 @@ from crosscheck.results import Result, Study
 from crosscheck.solvers import SolverChoice, chosen, solver_of
 from crosscheck.studies._batch import Progress
 from crosscheck.studies._tune_search import Candidate, Trial, cheapest
-from crosscheck.studies._tune_users import tune_users
+from crosscheck.studies._tune_users import largest_deviation, tune_users
 
 _HALVINGS = range(14)
 
@@ -62,11 +62,12 @@ def tune(
     if not search.results:
         raise search.errors[-1]
 
-    best = search.results[found] if found else min(search.results.values(), key=_deviation)
+    best = search.results[found] if found else min(search.results.values(), key=largest_deviation)
     settings = {"order": best.fem["order"], "mesh_size": best.fem["mesh_size"]} | fixed
     verified = run(case.with_overrides({"fem": settings}), max_dofs=max_dofs)
     trials = [
-        {key: trial.fem[key] for key in ("order", "mesh_size", "dofs", "seconds")} | {"deviation": _deviation(trial)}
+        {key: trial.fem[key] for key in ("order", "mesh_size", "dofs", "seconds")}
+        | {"deviation": largest_deviation(trial)}
         for trial in search.results.values()
         if "dofs" in trial.fem
     ]
@@ -121,7 +122,7 @@ class _Trials:
                 self.errors.append(error)
                 continue
             mesh = meshed.mesh
-            rim = 2 * len(mesh.points) - len(mesh.cells) - 2
+            rim = 2 * len(mesh.points) - len(mesh.cells) - 2  # by Euler's formula
             candidate = Candidate(size, cells=len(mesh.cells) * 4**halvings, rim=rim * 2**halvings)
             distinct.setdefault((mesh.points.tobytes(), halvings), candidate)
         return list(distinct.values())
@@ -133,12 +134,8 @@ class _Trials:
         except CrosscheckError as error:
             self.errors.append(error)
             return None
-        trial = Trial(order, candidate, miss=_deviation(result) / self._tolerance, passed=result.passed)
+        trial = Trial(order, candidate, miss=largest_deviation(result) / self._tolerance, passed=result.passed)
         self.results[trial] = result
         if self._progress:
             self._progress(result, len(self.results), None)
         return trial
-
-
-def _deviation(result: Result) -> float:
-    return max(check.deviation or 0.0 for check in result.checks)

@@ -30,17 +30,22 @@ def tune_users(case: Case, solver: UsersSolver, progress: Progress | None) -> St
 
     size = fixed.get("mesh_size", _LARGEST)
     for _ in range(1 if "mesh_size" in fixed else _MOST_HALVINGS):
-        if passes(size) or (4 * size in tried and _LEAST_GAIN * _deviation(tried[size]) > _deviation(tried[4 * size])):
+        if passes(size):
+            break
+        if 4 * size in tried and _LEAST_GAIN * largest_deviation(tried[size]) > largest_deviation(tried[4 * size]):
             break
         size /= 2
     if 2 * size in tried and size in tried and tried[size].passed:
         too_large = 2 * size
         for _ in range(_BISECTIONS):
             middle = float(f"{(size * too_large) ** 0.5:.3g}")
-            size, too_large = (middle, too_large) if passes(middle) else (size, middle)
+            if passes(middle):
+                size = middle
+            else:
+                too_large = middle
 
     passing = [size for size, result in tried.items() if result.passed]
-    size = max(passing) if passing else min(tried, key=lambda size: _deviation(tried[size]))
+    size = max(passing) if passing else min(tried, key=lambda size: largest_deviation(tried[size]))
     best = tried[size]
     if not passing:
         best = replace(
@@ -50,14 +55,15 @@ def tune_users(case: Case, solver: UsersSolver, progress: Progress | None) -> St
         {
             "mesh_size": size,
             "seconds": result.fem["seconds"],
-            "deviation": _deviation(result),
+            "deviation": largest_deviation(result),
             "verdict": result.verdict,
         }
         for size, result in tried.items()
     ]
     tuning = {"tolerance": tolerance, "trials": trials, "exit_status": int(not passing)}
-    return Study("tune", (best,), {"settings": fixed | {"mesh_size": size} if passing else None, "tuning": tuning})
+    settings = fixed | {"mesh_size": size} if passing else None
+    return Study("tune", (best,), {"settings": settings, "tuning": tuning})
 
 
-def _deviation(result: Result) -> float:
+def largest_deviation(result: Result) -> float:
     return max((check.deviation or 0.0 for check in result.checks), default=0.0)

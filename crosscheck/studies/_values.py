@@ -13,12 +13,20 @@ from crosscheck.case import displaced_by, parse_assignment, parse_value
 
 MOST_POINTS = 100_000
 
+_PART = re.compile(r'(?:\[(?:[^\[\]]|\[[^\[\]]*\])*\]|"[^"]*"|[^,])+')
+"""Up to the next comma that is neither in quotes nor in brackets, which may nest once."""
+
+_START_OF_RANGE = re.compile(r"\s*[-+\d.][-+\d.eE]*:")
+
 
 def parse_values(text: str, option: str) -> list[Any]:
     """From "1,2,5", or from START:STOP:COUNT with an optional ":log". Both ends are included."""
     values: list[Any] = []
-    for part in re.findall(r'(?:\[(?:[^\[\]]|\[[^\[\]]*\])*\]|"[^"]*"|[^,])+', text):
-        values += _range(part.strip(), option) if re.match(r"\s*[-+\d.][-+\d.eE]*:", part) else [parse_value(part)]
+    for part in _PART.findall(text):
+        if _START_OF_RANGE.match(part):
+            values += _range(part.strip(), option)
+        else:
+            values.append(parse_value(part))
     if not values:
         raise InputError(f"{option} has no values.\nGive a list such as 1,2,5, or a range such as 1:5:9.")
     return values
