@@ -4,7 +4,7 @@ from crosscheck.solvers._catalogue import SOLVERS, solver_of
 from crosscheck.solvers._choice import SolverChoice, chosen, split_choice
 from crosscheck.solvers._command import Command, CommandSolver
 from crosscheck.solvers._converged import foreign_referee, quick_solution
-from crosscheck.solvers._export import ENDINGS, export, export_files
+from crosscheck.solvers._export import export, export_files
 from crosscheck.solvers._function import Function
 from crosscheck.solvers._interface import OUTSIDE_TOLERANCE, Model, Singular, Solver
 from crosscheck.solvers._points import sample_points
@@ -12,7 +12,6 @@ from crosscheck.solvers._sampling import sampled
 from crosscheck.solvers._users import UsersSolver, settings_of
 
 __all__ = [
-    "ENDINGS",
     "OUTSIDE_TOLERANCE",
     "SOLVERS",
     "Command",

@@ -19,8 +19,10 @@ def split_choice(solver: SolverChoice) -> tuple[dict[str, Any], UsersSolver | No
         return {}, None
     if isinstance(solver, Command):
         solver = CommandSolver(solver)
-    if isinstance(solver, UsersSolver) or callable(solver):
-        return {"fem.solver": "fast"}, solver if isinstance(solver, UsersSolver) else Function(solver)
+    elif callable(solver) and not isinstance(solver, UsersSolver):
+        solver = Function(solver)
+    if isinstance(solver, UsersSolver):
+        return {"fem.solver": "fast"}, solver
     name = str(solver).strip().lower()
     if name not in SOLVERS:
         raise InputError(f"--solver {solver} is not known; your own is a --command.\n{suggestion(name, SOLVERS)}")

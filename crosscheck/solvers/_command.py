@@ -7,7 +7,6 @@ import shlex
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -77,18 +76,19 @@ class CommandSolver(UsersSolver):
         problem = problem_of(case)
         with self.inputs(case) as (folder, values):
             values |= {"points": folder / "points.csv", "output": folder / "output.csv"}
-            for name in ("points", "folder"):
+            listed = [values["points"]]
+            if "folder" in values:
                 # A command that reads the folder's own list of points must find the same ones there.
-                listed = [values[name]] if name == "points" else values.get(name, folder).glob("*-points.csv")
-                for path in listed:
-                    path.write_text(points_text(problem, points))
+                listed += values["folder"].glob("*-points.csv")
+            for path in listed:
+                path.write_text(points_text(problem, points))
             words = [_PLACEHOLDER.sub(lambda m: str(values.get(m[1], m[0])), word) for word in self._words]
             tail = run_program(words, self.name, self.given.timeout)
             if not (values["output"].is_file() and values["output"].stat().st_size):
                 raise SolverError(f"{self.name} wrote nothing to {{output}}.{tail}")
             try:
-                table, *named = _read(values["output"], problem)
-                return replace(_at(points, table, problem), named=named[0] if named else None)
+                table, named = _read(values["output"], problem)
+                return replace(_at(points, table, problem), named=named)
             except InputError as error:
                 reason = str(error).splitlines()[0].replace(str(values["output"]), "{output}")
                 header = "r,z,Br,Bz" if problem.magnet.axisymmetric else "x,y,Bx,By"
@@ -111,16 +111,17 @@ def _words_of(command: str) -> list[str]:
     return words
 
 
-def _read(path: Path, problem: Problem) -> list[Any]:
-    """The table, and then any names and values."""
+def _read(path: Path, problem: Problem) -> tuple[FieldSamples, NamedValues | None]:
     request = Request(axisymmetric=problem.magnet.axisymmetric)
     try:
         parts = read_solution(path, request)
     except InputError:  # a header need not name units, but one that does is obeyed
         parts = read_solution(path, replace(request, length_unit="m", field_unit="T"))
-    if not isinstance(parts[0], FieldSamples) or not all(isinstance(part, NamedValues) for part in parts[1:]):
+    table, *others = parts
+    named = [part for part in others if isinstance(part, NamedValues)]
+    if not isinstance(table, FieldSamples) or len(named) < len(others):
         raise InputError("{output} is not one table of values at points.")
-    return parts
+    return table, named[0] if named else None
 
 
 def _at(points: Array, found: FieldSamples, problem: Problem) -> FieldSamples:
@@ -134,7 +135,8 @@ def _at(points: Array, found: FieldSamples, problem: Problem) -> FieldSamples:
     if len(given) != len(points) or (np.abs(given - points) > blur + leeway).any():
         tree = cKDTree(np.column_stack([given.real, given.imag]))
         distances, rows = tree.query(np.column_stack([points.real, points.imag]))
-        if (lacking := distances > np.minimum(blur[rows], 10 * leeway) + leeway).any():
+        lacking = distances > np.minimum(blur[rows], 10 * leeway) + leeway
+        if lacking.any():
             raise InputError(
                 f"{{output}} lacks {lacking.sum():,} of the {len(points):,} points, first "
                 f"{problem.place(points[lacking][0])}."

@@ -86,11 +86,9 @@ class _Everywhere:
 
     def potential_and_field(self, x: ArrayLike, y: ArrayLike) -> Array:
         points = np.asarray(np.asarray(x) + 1j * np.asarray(y))
-        values, reach = np.zeros((3, *points.shape)), self._boundary.reach(points)
-        is_meshed, is_beyond = (
-            reach < _JUST_INSIDE * self._boundary.radius,
-            reach >= _JUST_INSIDE * self._boundary.radius,
-        )
+        values = np.zeros((3, *points.shape))
+        reach, rim = self._boundary.reach(points), _JUST_INSIDE * self._boundary.radius
+        is_meshed, is_beyond = reach < rim, reach >= rim
         if is_meshed.any():
             values[:, is_meshed] = self.solution.potential_and_field(points[is_meshed].real, points[is_meshed].imag)
         if is_beyond.any() and not self._magnet.axisymmetric:
@@ -98,7 +96,8 @@ class _Everywhere:
         return values
 
     def _beyond(self, points: Array) -> Array:
-        radius, (mean, *harmonics) = self._boundary.radius, self._on_rim
+        radius = self._boundary.radius
+        mean, *harmonics = self._on_rim
         strength = MU0 * self._magnet.strata[-1].mu_r * self._magnet.enclosed_currents[-1] / TURN
         waves, field = (outer_series(2 * np.conj(harmonics), radius, points, is_field) for is_field in (False, True))
         field = field + strength / points

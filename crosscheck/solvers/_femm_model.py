@@ -176,8 +176,10 @@ class FemmModel:
 
     def _circles_around_coils(self) -> list[Curve]:
         """The same about each ring coil that is small beside its radius."""
+        if len(self._bodies) > _MOST_ENCIRCLED:
+            return []
         circles: list[Curve] = []
-        for coil in self._bodies if len(self._bodies) <= _MOST_ENCIRCLED else []:
+        for coil in self._bodies:
             centre, reach = coil.bounds
             radius = _RING_RATIO * reach
             while self._grading.near_body * radius < _RING_RATIO * self._grading.angle * centre.real:

@@ -65,7 +65,7 @@ class Function(UsersSolver):
             raise InputError(f"The solver returned no array of real numbers for {count} points.\n{remedy}") from None
         if values.shape in ((count,), (count, 1)):
             return {"A": values.ravel()}
-        if values.shape == (2, count) != (2, 2):
+        if values.shape == (2, count) and count != 2:
             values = values.T
         if values.shape != (count, 2):
             raise InputError(f"The solver returned the shape {values.shape} for {count} points.\n{remedy}")

@@ -53,7 +53,8 @@ class GetDP(OutsideSolver):
         probes, usual = layout.probes, layout.sizing
         at_probes = _AT_PROBES * np.array([usual(probe) for probe in probes.tolist()])
         curves = [face.curve for face, _ in problem.magnet.yoke_surfaces] if problem.file.saturation else []
-        curves += [Arc(0j, problem.fringe_radius)] if problem.fringe_radius else []
+        if problem.fringe_radius:
+            curves.append(Arc(0j, problem.fringe_radius))
         observed = Outline(curves)
         sources = problem.sources.values() if problem.file.conductor_field else ()
         edges = Outline([curve for (source,) in sources for curve in source.outline()])
@@ -70,10 +71,11 @@ class GetDP(OutsideSolver):
         return replace(layout, sizing=sizing)
 
     def potential(self, model: Named) -> tuple[Array, Array]:
-        mesh, points, nodes = model.meshed.mesh, _CORNERS, model.meshed.mesh.cells
+        mesh = model.meshed.mesh
+        points, nodes = _CORNERS, mesh.cells
         if self.settings.order == 2:
-            edges = mesh.edges.numbers
-            points, nodes = np.append(points, EDGE_MIDDLES, axis=1), np.append(nodes, len(mesh.points) + edges, axis=1)
+            points = np.append(points, EDGE_MIDDLES, axis=1)
+            nodes = np.append(nodes, len(mesh.points) + mesh.edges.numbers, axis=1)
             if mesh.geometry == "straight":  # still with a node on each edge
                 mesh = replace(mesh, bulges=0 * mesh.bulges, geometry="quadratic")
                 model = replace(model, meshed=replace(model.meshed, mesh=mesh))
@@ -113,10 +115,8 @@ def problem_text(
 
 def _node_values(folder: Path, count: int) -> Array:
     """GetDP prints no values at the middle nodes, so they are read from its own .pre and .res files."""
-    numbering, solution = (
-        (folder / name).read_text().partition(f"${section}")[2].partition(f"$End{section}")[0].splitlines()
-        for name, section in (("model.pre", "DofData"), ("model.res", "Solution"))
-    )
+    numbering = _section(folder / "model.pre", "DofData")
+    solution = _section(folder / "model.res", "Solution")
     nodes, kinds, numbers = np.loadtxt(numbering[_PRE_HEADER:], usecols=(1, 3, 4), ndmin=2).astype(int).T
     unknowns = np.loadtxt(solution[_RES_HEADER:], usecols=0, ndmin=1)
     values = np.full(count, math.nan)
@@ -124,6 +124,10 @@ def _node_values(folder: Path, count: int) -> Array:
     if not np.isfinite(values).all():
         raise ValueError(f"no finite A at {np.sum(~np.isfinite(values)):,} of {count:,} nodes")
     return values
+
+
+def _section(path: Path, name: str) -> list[str]:
+    return path.read_text().partition(f"${name}")[2].partition(f"$End{name}")[0].splitlines()
 
 
 @cache

@@ -14,6 +14,9 @@ from crosscheck.solvers._regions import Named
 _AT_IRON_CORNER = 0.01
 """The size there, over that which the cells grow to across its clearing."""
 
+_LINE, _TRIANGLE, _LINE_3, _TRIANGLE_6 = 1, 2, 8, 9
+"""gmsh's element types, of first and of second order."""
+
 
 def msh_text(named: Named) -> str:
     mesh = named.meshed.mesh
@@ -22,19 +25,20 @@ def msh_text(named: Named) -> str:
     points = np.append(mesh.points, mesh.middles.ravel()[first]) if second_order else mesh.points
     nodes = 1 + np.column_stack([mesh.cells, len(mesh.points) + numbers])
     anticlockwise = np.where(mesh.doubled_areas[:, None] > 0, nodes, nodes[:, [0, 2, 1, 5, 4, 3]])
+    line, triangle = (_LINE_3, _TRIANGLE_6) if second_order else (_LINE, _TRIANGLE)
+    line_nodes, triangle_nodes = (3, 6) if second_order else (2, 3)
     elements = []
     for border in named.borders:
         cells, edges = border.edges
-        rows = np.column_stack([nodes[cells[:, None], EDGES[edges]], nodes[cells, 3 + edges]])[:, : 2 + second_order]
-        elements += [(8 if second_order else 1, 2, border.tag, border.tag, *row) for row in rows.tolist()]
+        rows = np.column_stack([nodes[cells[:, None], EDGES[edges]], nodes[cells, 3 + edges]])
+        elements += _elements(line, border.tag, border.tag, rows[:, :line_nodes])
         if second_order and not border.sheet:
             # scikit-fem names a boundary by its two-node lines alone, and other solvers need the middle nodes. So
             # each edge is given both ways, in entities apart. A sheet is not, as its current would count twice.
             entity = border.tag + len(named.borders)
-            elements += [(1, 2, border.tag, entity, *row) for row in rows[:, :2].tolist()]
+            elements += _elements(_LINE, border.tag, entity, rows[:, :2])
     for region in named.regions:
-        rows = anticlockwise[region.cells, : 6 if second_order else 3]
-        elements += [(9 if second_order else 2, 2, region.tag, region.tag, *row) for row in rows.tolist()]
+        elements += _elements(triangle, region.tag, region.tag, anticlockwise[region.cells, :triangle_nodes])
     names = [f'1 {b.tag} "{b.name}"' for b in named.borders] + [f'2 {r.tag} "{r.name}"' for r in named.regions]
     sections = {
         "PhysicalNames": names,
@@ -47,18 +51,25 @@ def msh_text(named: Named) -> str:
     return f"$MeshFormat\n2.2 0 8\n$EndMeshFormat\n{body}"
 
 
+def _elements(kind: int, physical: int, entity: int, nodes: Array) -> list[tuple[int, ...]]:
+    """The 2 counts the tags that follow it."""
+    return [(kind, 2, physical, entity, *row) for row in nodes.tolist()]
+
+
 def geo_text(model: ForeignModel) -> str:
     """Each connected patch of one region is a surface, bounded by the edges of a coarse mesh."""
     named = model.outline()
     mesh = named.meshed.mesh
     faces = faces_of(named)
-    patches, number, ends, drawn = faces.of_cell, faces.edges_of_cell, faces.ends, np.flatnonzero(faces.is_drawn)
+    patches, number, ends = faces.of_cell, faces.edges_of_cell, faces.ends
+    drawn = np.flatnonzero(faces.is_drawn)
+    corners = np.unique(ends[drawn])
 
     lines = [
         "// Written by crosscheck export. Lengths are in metres. Mesh it with: gmsh -2 FILE.geo",
         f"Geometry.Tolerance = {1e-9 * model.magnet.size / named.meshed.boundary.radius:.1e};",
     ]
-    lines += [_point(index + 1, mesh.points[index]) for index in np.unique(ends[drawn]).tolist()]
+    lines += [_point(index + 1, mesh.points[index]) for index in corners.tolist()]
     for edge in drawn.tolist():
         start, end = (ends[edge] + 1).tolist()
         # gmsh would cut an arc as flat as the far end of a gap into cells of no area.
@@ -80,10 +91,8 @@ def geo_text(model: ForeignModel) -> str:
         f'Physical Surface("{r.name}", {r.tag}) = {_listed(np.unique(patches[r.cells]) + 1)};' for r in named.regions
     ]
     lines += [f'Physical Curve("{b.name}", {b.tag}) = {_listed(number[b.edges] + 1)};' for b in named.borders]
-    return (
-        "\n".join([*lines, *_sizes(model, mesh.points[np.unique(ends[drawn])], len(mesh.points) + len(ends) + 1)])
-        + "\n"
-    )
+    lines += _sizes(model, mesh.points[corners], first_tag=len(mesh.points) + len(ends) + 1)
+    return "\n".join(lines) + "\n"
 
 
 def _loops(mesh: Mesh, cells: Array, number: Array, on_rim: Array) -> list[list[int]]:
@@ -91,10 +100,12 @@ def _loops(mesh: Mesh, cells: Array, number: Array, on_rim: Array) -> list[list[
     rows, edges = np.nonzero(on_rim[number[cells]])
     forward = (mesh.doubled_areas[cells[rows]] > 0) == (edges < 2)
     leaving: dict[int, list[tuple[int, int]]] = {}
-    for (a, b), curve, ahead in zip(
-        mesh.cells[cells[rows, None], EDGES[edges]].tolist(), number[cells[rows], edges].tolist(), forward, strict=True
-    ):
-        leaving.setdefault(a if ahead else b, []).append((b, curve + 1) if ahead else (a, -curve - 1))
+    ends = mesh.cells[cells[rows, None], EDGES[edges]].tolist()
+    for (a, b), edge, ahead in zip(ends, number[cells[rows], edges].tolist(), forward, strict=True):
+        if ahead:
+            leaving.setdefault(a, []).append((b, edge + 1))
+        else:
+            leaving.setdefault(b, []).append((a, -edge - 1))
     loops = []
     for start in list(leaving):
         while leaving[start]:

@@ -8,24 +8,13 @@ from crosscheck._json import dumps, strict
 from crosscheck._units import MU0
 from crosscheck.case import Winding
 from crosscheck.solvers._model import ForeignModel
-from crosscheck.solvers._regions import Named, amplitude
+from crosscheck.solvers._regions import Named, Region, amplitude
 
 _FORMAT = 1
 """Keys may be added under one number. It rises only if one changes its meaning."""
 
 
 def json_text(model: ForeignModel, named: Named, stem: str) -> str:
-    regions = [
-        {
-            "name": region.name,
-            "tag": region.tag,
-            "mu_r": None if region.steel else region.mu_r,
-            "current_density": region.density,
-            "cos_terms": _cos_terms(region.windings),
-        }
-        | ({"bh_points": np.column_stack(region.steel.polyline).tolist()} if region.steel else {})
-        for region in named.regions
-    ]
     lines = [
         {
             "name": border.name,
@@ -41,7 +30,7 @@ def json_text(model: ForeignModel, named: Named, stem: str) -> str:
         "points": f"{stem}-points.csv",
         "axisymmetric": model.magnet.axisymmetric,
         "mu_0": MU0,
-        "regions": regions,
+        "regions": [_region_record(region) for region in named.regions],
         "lines": lines,
         "settings": {
             "order": model.order,
@@ -52,6 +41,19 @@ def json_text(model: ForeignModel, named: Named, stem: str) -> str:
         },
     }
     return dumps(strict(document)) + "\n"
+
+
+def _region_record(region: Region) -> dict[str, object]:
+    record: dict[str, object] = {
+        "name": region.name,
+        "tag": region.tag,
+        "mu_r": None if region.steel else region.mu_r,
+        "current_density": region.density,
+        "cos_terms": _cos_terms(region.windings),
+    }
+    if region.steel:
+        record["bh_points"] = np.column_stack(region.steel.polyline).tolist()
+    return record
 
 
 def _cos_terms(windings: Iterable[Winding]) -> list[dict[str, float]]:

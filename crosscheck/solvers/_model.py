@@ -15,6 +15,7 @@ _FAR = 5000
 """The planar boundary's radius, over the case's reach. A = 0 there leaves 1 / _FAR² on a dipole in air."""
 
 _OVERALL, _AT_POINTS, _GROWTH = 0.2, 0.005, 0.2
+"""At `mesh_size` 1: sizes over our own, everywhere and at the points to sample; and their growth with distance."""
 
 _IN_CLEARING, _AT_CORNERS = 0.1, 30.0
 """Cells shrink steadily to this share of a corner's clearing, and then in layers to this many times our own size."""
@@ -39,21 +40,17 @@ class ForeignModel:
             raise problem.refusal('fem.outer = "robin" cannot be exported.\nUse "open", "dirichlet" or "neumann".')
         iron = np.abs(self.magnet.interfaces).max(initial=self.magnet.iron_reach)
         self.reach = max(self.magnet.size, iron, np.abs(self.points).max())
-        far = (
-            {"outer_radius": _FAR * self.reach / problem.unit}
-            if settings.outer == "open" and not self.magnet.axisymmetric
-            else {}
-        )
-        fem = (
-            {"order": 2, "outer": settings.outer}
-            | far
-            | ({"outer_radius": settings.outer_radius} if settings.outer_radius else {})
-        )
+        fem: dict[str, object] = {"order": 2, "outer": settings.outer}
+        if settings.outer_radius:
+            fem["outer_radius"] = settings.outer_radius
+        elif settings.outer == "open" and not self.magnet.axisymmetric:
+            fem["outer_radius"] = _FAR * self.reach / problem.unit
         overrides = dict.fromkeys([*problem.file.checks, "published"]) | {"fem": fem}
         points = np.column_stack([self.points.real, self.points.imag]) / problem.unit
         self.plain = problem_of(case.with_overrides(overrides | {"field": {"points": points.tolist()}}))
         self.layout = layout_of(self.plain, Symmetry(), math.inf)
-        self._fineness, self.growth = settings.mesh_size, min(_GROWTH * settings.mesh_size, 0.8)
+        self._fineness = settings.mesh_size
+        self.growth = min(_GROWTH * settings.mesh_size, 0.8)
         sizes = np.array([self.layout.sizing(z) for z in self.points.tolist()])
         # The reference circle has many points, and its field is smooth.
         on_circle = np.isclose(np.abs(self.points - problem.centre), problem.r_ref or -1, rtol=1e-9, atol=0)
@@ -69,9 +66,8 @@ class ForeignModel:
         return [name for name in is_held if is_held[name]]
 
     def size(self, point: complex) -> float:
-        overall = (
-            self._fineness * _OVERALL * max(1.0, min(abs(point) / self.reach, 1 / _OVERALL)) * self.layout.sizing(point)
-        )
+        coarsening = max(1.0, min(abs(point) / self.reach, 1 / _OVERALL))
+        overall = self._fineness * _OVERALL * coarsening * self.layout.sizing(point)
         return min(overall, float((self.anchor_sizes + self.growth * np.abs(self.anchors - point)).min()))
 
     def outline(self) -> Named:

@@ -11,6 +11,7 @@ from crosscheck.fem import NewtonReport
 _NEWTON_TOLERANCE, _MOST_NEWTON_STEPS = 1e-7, 80
 
 _NEAR, _LEAST_GAIN = 1e-2, 5.0
+"""A tangent serves while the steps are this small, and each is this many times smaller than the last."""
 
 _FLAT_ENOUGH = 0.3
 """A step ends where the energy's slope along it is this share of what it was."""
@@ -28,7 +29,8 @@ def newton(
     matrix, last_size = None, math.inf
     for iteration in range(1, _MOST_NEWTON_STEPS + 1):
         excess = residual(potential)
-        matrix = jacobian(potential) if matrix is None else matrix
+        if matrix is None:
+            matrix = jacobian(potential)
         step = solver(matrix, -excess)
         fall, energy = abs(float(step @ excess)), abs(float((potential + step) @ load))
         size = math.sqrt(fall / energy) if energy else 0.0
@@ -52,6 +54,9 @@ def _step_length(residual: Callable[[Array], Array], potential: Array, step: Arr
         slope = step @ residual(potential + length * step)
         if abs(slope) < _FLAT_ENOUGH * fall or (length == 1 and slope < 0):
             break
-        low, high = (length, high) if slope < 0 else (low, length)
+        if slope < 0:
+            low = length
+        else:
+            high = length
         length = (low + high) / 2
     return length

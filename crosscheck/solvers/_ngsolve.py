@@ -67,7 +67,8 @@ class NGSolve(OutsideSolver):
         def wave(winding: Winding) -> Any:
             return amplitude(winding) * ng.cos(winding.order * (ng.atan2(ng.y, ng.x) - winding.phase))
 
-        (u, v), dx = space.TnT(), ng.dx(bonus_intorder=_MORE_QUADRATURE)
+        u, v = space.TnT()
+        dx = ng.dx(bonus_intorder=_MORE_QUADRATURE)
         nu = ng.CF([0.0 if region.steel else 1 / region.mu_r for region in model.regions])
         density = ng.CF([sum(map(wave, region.windings), ng.CF(region.density)) for region in model.regions])
         if self.problem.magnet.axisymmetric:
@@ -140,9 +141,11 @@ def _solve_with_steel(space: Any, stiffness: Any, load: Any, model: Named, axisy
     def turned_field(a: Any) -> Any:
         return ng.grad(a) + ng.CF((a / ng.x, 0)) if axisymmetric else ng.grad(a)
 
-    (u, v), solution = space.TnT(), ng.GridFunction(space)
+    u, v = space.TnT()
+    solution = ng.GridFunction(space)
     field, of_u, of_v = map(turned_field, (solution, u, v))
-    b, weight = ng.sqrt(field * field + 1e-24), MU0 * ng.x if axisymmetric else MU0
+    b = ng.sqrt(field * field + 1e-24)  # never 0, as H is divided by it
+    weight = MU0 * ng.x if axisymmetric else MU0
     tangent, response = ng.BilinearForm(space, symmetric=True), ng.LinearForm(space)
     tangent += stiffness
     for region in model.regions:
@@ -155,7 +158,8 @@ def _solve_with_steel(space: Any, stiffness: Any, load: Any, model: Named, axisy
                 weight * (nu * of_u * of_v + (slope - nu) * (field * of_u) * (field * of_v) / b**2)
             ).Compile() * dx
             response += (weight * nu * field * of_v).Compile() * dx
-    linear, given = ng.BilinearForm(stiffness, symmetric=True).Assemble().mat, ng.LinearForm(load).Assemble().vec
+    linear = ng.BilinearForm(stiffness, symmetric=True).Assemble().mat
+    given = ng.LinearForm(load).Assemble().vec
     values, work = solution.vec.FV().NumPy(), solution.vec.CreateVector()
 
     def residual(potential: Array) -> Array:

@@ -47,11 +47,12 @@ class OutsideSolver(Solver):
         if self._stands_far and (settings.outer_radius or settings.mesh):
             key = "mesh" if settings.mesh else "outer_radius"
             raise self.cannot_obey(key, 'Its "open" boundary is only a distant one. Add fem.outer = "dirichlet".')
-        has_ideal_iron = any(medium.mu_r == math.inf for medium in magnet.media)
-        self.floor = max(_FLOOR, _NEARLY_IDEAL / ideal_mu_r(magnet)) if has_ideal_iron else _FLOOR
+        self.floor = _FLOOR
+        if any(medium.mu_r == math.inf for medium in magnet.media):
+            self.ideal_mu_r = ideal_mu_r(magnet)
+            self.floor = max(self.floor, _NEARLY_IDEAL / self.ideal_mu_r)
         if magnet.saturates:
             self.floor = max(self.floor, _POLYLINE_FLOOR)
-        self.ideal_mu_r = ideal_mu_r(magnet) if has_ideal_iron else None
 
     def potential(self, model: Named) -> tuple[Array, Array]:
         """Some points of the reference triangle, and A at them in each cell. On the line `HELD`, A is 0."""

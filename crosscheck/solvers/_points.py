@@ -10,19 +10,17 @@ from crosscheck.reference import across_surface, circle_count, off_surfaces, pea
 from crosscheck.solvers._converged import foreign_referee
 
 _STRAY = 1.2
+"""The radius at which the stray field is sampled, over the iron's reach."""
+
+_CLEARANCE = 0.03
+"""A point of our choosing keeps this share of its radius from the outlines."""
 
 
 def sample_points(problem: Problem) -> Array:
     """The case's own points first, so that they keep their indices; then what its other checks need."""
     magnet, points = problem.magnet, list(off_surfaces(problem, problem.probes))
     if magnet.axisymmetric:
-        ring = magnet.conductors[0]
-        assert isinstance(ring, Ring)
-        size = ring.high - ring.low
-        inside = [ring.low + 0.3 * size.real + 0.4j * size.imag]
-        in_bore = [part * ring.low.real + 1j * inside[0].imag for part in (0.4, 0.7) if ring.low.real]
-        in_bore = [z for z in in_bore if magnet.to_surface(np.array(z)) > 0.03 * ring.low.real or not magnet.pieces]
-        return np.array(points + inside + in_bore + _in_pieces(problem) + _beyond_steel(problem))
+        return np.array(points + _at_first_ring(problem) + _in_pieces(problem) + _beyond_steel(problem))
     if problem.r_ref and problem.file.multipoles:
         count = circle_count(problem)
         points += list(problem.centre + problem.r_ref * np.exp(2j * np.pi * (np.arange(count) + 0.5) / count))
@@ -47,6 +45,21 @@ def points_text(problem: Problem, points: Array) -> str:
     return "\n".join([header, *(f"{z.real!r},{z.imag!r}" for z in points.tolist()), ""])
 
 
+def _at_first_ring(problem: Problem) -> list[complex]:
+    """One inside it, and up to two in its bore."""
+    magnet = problem.magnet
+    ring = magnet.conductors[0]
+    assert isinstance(ring, Ring)
+    size, bore = ring.high - ring.low, ring.low.real
+    inside = ring.low + 0.3 * size.real + 0.4j * size.imag
+    if not bore:
+        return [inside]
+    in_bore = [part * bore + 1j * inside.imag for part in (0.4, 0.7)]
+    if magnet.pieces:
+        in_bore = [z for z in in_bore if magnet.to_surface(np.array(z)) > _CLEARANCE * bore]
+    return [inside, *in_bore]
+
+
 def _at_peaks(problem: Problem) -> list[complex]:
     points = []
     if problem.file.fringe:
@@ -65,8 +78,9 @@ def _in_pieces(problem: Problem) -> list[complex]:
             continue
         points = piece.outline.inner_points()
         room = magnet.to_surface(points)
-        points = points[room > room.max() / 2]
-        chosen = [points[room[room > room.max() / 2].argmax()]]
+        is_deep = room > room.max() / 2
+        points = points[is_deep]
+        chosen = [points[room[is_deep].argmax()]]
         for _ in range(min(2, len(points) - 1)):
             chosen.append(points[np.abs(points[:, None] - chosen).min(axis=1).argmax()])
         found += [complex(z) for z in chosen]
@@ -90,4 +104,4 @@ def _is_clear(problem: Problem, point: complex) -> bool:
     distances += [float(distance(curve, point)) for conductor in magnet.conductors for curve in conductor.outline()]
     in_ideal_iron = magnet.media[int(magnet.medium_at(np.array(point)))].mu_r == math.inf
     distances += [float(distance(curve, point)) for curve in magnet.piece_curves]
-    return min(distances) > 0.03 * abs(point) and not in_ideal_iron
+    return min(distances) > _CLEARANCE * abs(point) and not in_ideal_iron

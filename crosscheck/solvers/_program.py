@@ -65,7 +65,9 @@ def _end_descendants(pid: int) -> None:
 
     with suppress(psutil.Error):
         root = psutil.Process(pid)
-        for process in [*root.children(recursive=True), root] if root.ppid() == os.getpid() else []:
+        if root.ppid() != os.getpid():
+            return
+        for process in [*root.children(recursive=True), root]:
             with suppress(psutil.Error):
                 process.kill()
 

@@ -79,7 +79,11 @@ def _regions(magnet: Magnet, meshed: Meshed) -> list[Region]:
         kind, index = divmod(int(kinds[cells[0]]), len(magnet.media))
         conductors, medium = holders[kind], magnet.media[index]
         name = "_and_".join(dict.fromkeys(map(_signed_label, conductors)))
-        material = -1 if medium.is_air else 0 if medium.label == "plates" else index
+        material = index
+        if medium.is_air:
+            material = -1
+        elif medium.label == "plates":  # both are one region
+            material = 0
         windings = tuple(conductor for conductor in conductors if isinstance(conductor, Winding))
         groups.setdefault((name, material, windings, f"{density[cells[0]]:.11e}"), []).append(cells)
     regions: list[Region] = []
@@ -90,8 +94,9 @@ def _regions(magnet: Magnet, meshed: Meshed) -> list[Region]:
         if any(region.name == name for region in regions):
             name = f"{name}_{tag}"
         mu_r = ideal_mu_r(magnet) if medium.mu_r == math.inf else medium.mu_r
+        uniform = float(density[cells[0]])
         regions.append(
-            Region(name, tag, mu_r, float(density[cells[0]]), windings=windings, cells=cells, steel=medium.steel)
+            Region(name, tag, mu_r=mu_r, density=uniform, windings=windings, cells=cells, steel=medium.steel)
         )
     return regions
 
@@ -135,20 +140,15 @@ def _borders(magnet: Magnet, meshed: Meshed, first_tag: int) -> list[Border]:
     first, _, counts = mesh.edges
     cells, edges = np.divmod(first, 3)
     places = np.column_stack([mesh.corners[cells[:, None], EDGES[edges]], mesh.middles[cells, edges]])
-    chosen: dict[str, tuple[Array, Winding | None]] = {
-        "outer": (
-            (counts == 1) & np.isclose(boundary.reach(places), boundary.radius, rtol=1e-8, atol=0).all(axis=1),
-            None,
-        )
-    }
+    is_far = np.isclose(boundary.reach(places), boundary.radius, rtol=1e-8, atol=0).all(axis=1)
+    chosen: dict[str, tuple[Array, Winding | None]] = {"outer": ((counts == 1) & is_far, None)}
     if magnet.axisymmetric:
-        chosen["axis"] = (places.real < 1e-9 * (magnet.size + np.abs(places))).all(axis=1), None
+        on_axis = (places.real < 1e-9 * (magnet.size + np.abs(places))).all(axis=1)
+        chosen["axis"] = on_axis, None
     for sheet in magnet.conductors:
         if isinstance(sheet, Winding) and not sheet.area:
-            chosen[_identifier(sheet.label)] = (
-                np.isclose(np.abs(places), sheet.r_outer, rtol=1e-8, atol=0).all(1),
-                sheet,
-            )
+            on_sheet = np.isclose(np.abs(places), sheet.r_outer, rtol=1e-8, atol=0).all(axis=1)
+            chosen[_identifier(sheet.label)] = on_sheet, sheet
     return [
         Border(name, tag, (cells[on], edges[on]), sheet)
         for tag, (name, (on, sheet)) in enumerate(chosen.items(), first_tag)

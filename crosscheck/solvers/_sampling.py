@@ -29,7 +29,9 @@ def sampled(case: Case, solver: UsersSolver, more: Array | None = None) -> list[
     rules = [_flux_rule(problem, probe, nodes) for probe in _flux_probes(problem) for nodes in _NODES]
     found = solver.sample(case, np.concatenate([graded, *(points for points, _ in rules)]))
     _require_finite(problem, solver, found)
-    parts: list[Part] = [_rows(found, slice(len(graded))), *filter(None, [found.named])]
+    parts: list[Part] = [_rows(found, slice(len(graded)))]
+    if found.named:
+        parts.append(found.named)
     if rules and "A" not in found.values and "B2" in found.values:
         parts.append(_potentials(problem, _rows(found, slice(len(graded), None)), [weights for _, weights in rules]))
     if found.values.keys() == {"A"} and (places := field_points(problem)).size:

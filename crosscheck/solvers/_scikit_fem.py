@@ -22,6 +22,9 @@ from crosscheck.solvers._scikit_fem_levels import Levels
 
 _HIGHEST_STOCK_RULE = 19
 
+_STARTS_KEPT = 40
+"""Earlier solutions, of which the nearest in current starts Newton's method."""
+
 
 @BilinearForm
 def planar(u: Any, v: Any, w: Any) -> Any:
@@ -97,12 +100,17 @@ class PlainModel:
             return self._stiffness + matrix
 
         potential, report = newton(residual, jacobian, self._solve_linear, self._start(scale, coarser), load)
-        self._solved = [*self._solved[-40:], (scale, potential)]
+        self._solved = [*self._solved[-_STARTS_KEPT:], (scale, potential)]
         in_cells = self._levels.in_cells(potential)
         b = np.hypot(*self._in_steel(potential)[0])
         report = report.in_steel(self._magnet, self._meshed.media[self._steel], b)
         return Solution(
-            self._magnet, self._meshed, self._space, *in_cells, report, lambda more: self.solve(more * scale)
+            self._magnet,
+            self._meshed,
+            self._space,
+            *in_cells,
+            newton=report,
+            rescaled=lambda by: self.solve(by * scale),
         )
 
     def _solve_linear(self, matrix: Any, load: Array) -> Array:

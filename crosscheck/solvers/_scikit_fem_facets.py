@@ -30,9 +30,12 @@ class Facets:
         require_a_way_out(problem)
         self._problem, self._meshed, self._basis = problem, meshed, basis
         rim, kind = rim_of(problem, meshed), problem.file.fem.outer
-        self._outer, self._is_robin = rim.outer, kind == "robin" and not meshed.boundary.is_wall
+        self._outer = rim.outer
+        self._is_robin = kind == "robin" and not meshed.boundary.is_wall
         self._is_open = kind == "open" and not problem.magnet.axisymmetric
-        zero = [self._numbers(rim.held), self._numbers(rim.outer)] if kind == "dirichlet" else [self._numbers(rim.held)]
+        zero = [self._numbers(rim.held)]
+        if kind == "dirichlet":
+            zero.append(self._numbers(rim.outer))
         self.held = basis.dofs.get_facet_dofs(np.concatenate(zero)).flatten()
         self._floats = not (self.held.size or self._is_robin)
         if self._floats:  # A is defined up to a constant
@@ -85,7 +88,8 @@ class Facets:
 
     def _on(self, edges: Edges, harmonic: int = 1) -> Any:
         """A basis whose rule resolves this harmonic."""
-        basis, (cells, sides) = self._basis, edges
+        basis = self._basis
+        cells, sides = edges
         first, last = (self._meshed.mesh.corners[cells[:, None], EDGES[sides]] - self._meshed.boundary.centre).T
         degree = 2 * (basis.elem.maxdeg + 5 + math.ceil(0.4 * harmonic * np.abs(np.angle(last / first)).max()))
         facets = self._numbers(edges)

@@ -55,4 +55,6 @@ class Levels:
         for island, step, level in zip(self._islands, self._steps, levels, strict=True):
             coefficients[island.shore] += level * step[self.cell_dofs[island.shore]]
             constants[~island.inside] -= level
-        return coefficients, constants + self._is_held * levels.sum()
+        if self._is_held:
+            constants += levels.sum()
+        return coefficients, constants
