@@ -21,6 +21,11 @@ def cross(first: Any, second: Any) -> Any:
     return first.real * second.imag - first.imag * second.real
 
 
+def as_columns(points: Array) -> Array:
+    """A row for each point, with its two coordinates."""
+    return np.column_stack([points.real, points.imag])
+
+
 @cache
 def gauss(count: int) -> tuple[Array, Array]:
     """Gauss-Legendre nodes and weights on [0, 1]."""

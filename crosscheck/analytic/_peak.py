@@ -43,7 +43,7 @@ def maxima_on_circle(function: Callable[[Array], Array], radius: float, magnet: 
 def _starting_angles(radius: float, magnet: Magnet) -> Array:
     """An even grid, and a finer one opposite each wire or corner near enough to make a narrow peak."""
     count = 360 + 16 * max(conductor.harmonic for conductor in magnet.conductors)
-    sharp = np.array([z for c in magnet.conductors for z in c.corners() or [c.bounds[0]]], complex)
+    sharp = np.array(magnet.sharp_places, complex)
     width = np.abs(np.abs(sharp) / radius - 1)
     is_near = width < 0.1
     sharp, width = sharp[is_near], np.maximum(width[is_near], 1e-6)

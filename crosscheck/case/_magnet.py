@@ -11,9 +11,10 @@ from typing import TypeVar
 import numpy as np
 
 from crosscheck._arrays import Array
+from crosscheck._units import MU0
 from crosscheck.case._arrangement import beside, distinct_parts
-from crosscheck.case._conductors import Conductor, Line
-from crosscheck.case._curves import Arc, Curve, Segment
+from crosscheck.case._conductors import Conductor, Line, Winding
+from crosscheck.case._curves import TURN, Arc, Curve, Segment
 from crosscheck.case._faces import Corner, Face, Rooms, corners_of
 from crosscheck.case._media import Medium, Piece, Stratum
 from crosscheck.case._outline import Outline
@@ -98,6 +99,19 @@ class Magnet:
         points = beside([curve.part(0, 0.9) for curve in curves], self.iron_reach)
         own, opposite = (self.first_alike[self.medium_within(z)] for z in (points, image(points)))
         return bool((own == opposite).all())
+
+    @cached_property
+    def sheets(self) -> list[Winding]:
+        return [conductor for conductor in self.conductors if isinstance(conductor, Winding) and not conductor.area]
+
+    @cached_property
+    def sharp_places(self) -> list[complex]:
+        """The conductors' corners, and the middle of each that has none."""
+        return [z for conductor in self.conductors for z in conductor.corners() or [conductor.bounds[0]]]
+
+    @property
+    def typical_field(self) -> float:
+        return MU0 * self.gross_current / (TURN * self.size)
 
     @cached_property
     def bodies(self) -> dict[str, tuple[int, ...]]:

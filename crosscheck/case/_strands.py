@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 from pydantic import model_validator
 
+from crosscheck._arrays import as_columns
 from crosscheck._errors import InputError
 from crosscheck._limits import MAX_SOURCES
 from crosscheck._units import METRES
@@ -56,7 +57,7 @@ def _require_apart(copies: list[Conductor], key: str, unit: float) -> None:
     from scipy.spatial import cKDTree
 
     places = np.array([copy.bounds[0] for copy in copies]) / unit
-    pairs = np.column_stack([places.real, places.imag])
+    pairs = as_columns(places)
     to_neighbour = cKDTree(pairs).query(pairs, 2)[0][:, 1]  # the nearest of all is the strand itself
     is_shared = to_neighbour <= _SAME_PLACE * np.abs(places).max()
     if is_shared.any():

@@ -30,11 +30,12 @@ def budget_of(
     )
     failed = [check for check in result.checks if check.verdict == "fail"]
     # What the case asks for has no zone. A harmonic is an integral of A, and converges as A does.
-    of_field = [check for check in failed if check.unit != "T m" and not check.quantity[1:].isdecimal()]
+    harmonics = [check for check in failed if check.quantity.partition("[")[0][1:].isdecimal()]
+    of_field = [check for check in failed if check.unit != "T m" and check not in harmonics]
     return mesh_findings(
         case,
         samples,
         graded,
         field_usage=max((check.usage for check in of_field), default=0.0),
-        harmonic_usage=max((check.usage for check in failed if check.quantity[1:].isdecimal()), default=0.0),
+        harmonic_usage=max((check.usage for check in harmonics), default=0.0),
     )

@@ -5,15 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from crosscheck._units import UNITS
 from crosscheck.compare._fit import Fit, HarmonicFit
 from crosscheck.compare._questions import CLEAR_MAIN
 from crosscheck.compare._reference import Reference
 from crosscheck.compare._rows import Rows
 from crosscheck.compare._target import Target
-from crosscheck.diagnosis import UNITS
 from crosscheck.meshing import Symmetry
 from crosscheck.reference import circle_count
-from crosscheck.results import Check
+from crosscheck.results import ZERO_BY_SYMMETRY, Check
 
 
 def fitted_checks(reference: Reference, rows: Rows, part: Symmetry) -> tuple[list[Check], list[str]]:
@@ -70,7 +70,7 @@ def _judged(targets: list[Target], fit: Fit, main: int, remedy: str) -> list[Che
         imposed *= 2
     checks = []
     for target, value, uncertainty, is_imposed in zip(targets, values, uncertainties, imposed, strict=True):
-        check = target.judged(value + 0.0, "zero by symmetry" if is_imposed else None, uncertainty)
+        check = target.judged(value + 0.0, ZERO_BY_SYMMETRY if is_imposed else None, uncertainty)
         if check.verdict == "unchecked" and uncertainty > target.tolerance * target.scale:
             # What the points leave open, the fit fills in from the exact field, so it must not be shown as the file's.
             check = target.unmeasured(remedy)

@@ -5,7 +5,7 @@ from abc import abstractmethod
 
 from crosscheck.case import Problem
 from crosscheck.compare._question import FLOORED, Question
-from crosscheck.compare._scales import FLOOR, typical_field
+from crosscheck.compare._scales import FLOOR
 from crosscheck.compare._target import Target
 from crosscheck.reference import Field, Integrals, integrals_of
 
@@ -35,7 +35,7 @@ class Energy(_OfIntegrals):
         self._table = problem.file.energy
         integrals = integrals_of(guide, problem)
         values = self._values(integrals)
-        if not values[0] > 1e-12 * typical_field(self.magnet) * self.magnet.gross_current * self.magnet.size**2:
+        if not values[0] > 1e-12 * self.magnet.typical_field * self.magnet.gross_current * self.magnet.size**2:
             raise problem.refusal("[energy] finds no field, as the sources cancel.\nRemove the check.")
         kinds = [("W", "J", None), ("L", "H", "2W / I²")]
         if self.magnet.saturates:
@@ -72,7 +72,7 @@ class Forces(_OfIntegrals):
             math.hypot(*(v for v, part in zip(values, self._parts, strict=True) if part[1] == owner))
             for owner in integrals.forces
         ]
-        floor = FLOOR * typical_field(magnet) * magnet.gross_current * (magnet.size if magnet.axisymmetric else 1)
+        floor = FLOOR * magnet.typical_field * magnet.gross_current * (magnet.size if magnet.axisymmetric else 1)
         scale = max(*sizes, floor)
         self.targets = [
             Target(
@@ -103,7 +103,7 @@ class ConductorField(_OfIntegrals):
         super().__init__(problem)
         assert problem.file.conductor_field
         integrals = integrals_of(guide, problem)
-        floor = FLOOR * typical_field(self.magnet)
+        floor = FLOOR * self.magnet.typical_field
         self.targets = [
             Target(
                 quantity=f"B_max[{label}]",

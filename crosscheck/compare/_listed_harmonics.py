@@ -8,10 +8,11 @@ import numpy as np
 
 from crosscheck._arrays import Array
 from crosscheck._errors import InputError
+from crosscheck._units import UNITS
 from crosscheck.compare._questions import CLEAR_MAIN
 from crosscheck.compare._reference import Reference
 from crosscheck.compare._target import Target
-from crosscheck.diagnosis import UNITS, HarmonicEvidence
+from crosscheck.diagnosis import HarmonicEvidence
 from crosscheck.formats import HarmonicTable
 from crosscheck.results import Check
 

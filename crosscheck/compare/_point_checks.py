@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from crosscheck._arrays import Array
+from crosscheck._arrays import Array, as_columns
 from crosscheck.case import Problem
 from crosscheck.compare._questions import field_names, planar
 from crosscheck.compare._reference import BLURRED, Reference
@@ -40,8 +40,10 @@ def probe_checks(reference: Reference, rows: Rows) -> list[Check]:
     places = off_surfaces(problem, problem.probes)
     nearest, trees = {}, {}
     for kind in names.keys() & rows.columns.keys():
-        trees[kind] = cKDTree(_pairs(rows.points[rows.columns[kind].rows]), balanced_tree=False, compact_nodes=False)
-        nearest[kind] = trees[kind].query(_pairs(places), distance_upper_bound=_SAME_PLACE * problem.magnet.size)[1]
+        trees[kind] = cKDTree(
+            as_columns(rows.points[rows.columns[kind].rows]), balanced_tree=False, compact_nodes=False
+        )
+        nearest[kind] = trees[kind].query(as_columns(places), distance_upper_bound=_SAME_PLACE * problem.magnet.size)[1]
     checks = []
     for index, probe in enumerate(problem.probes.tolist()):
         where = _exactly(problem, places[index])
@@ -205,7 +207,3 @@ def with_current_in_doubt(checks: Sequence[Check]) -> tuple[Check, ...]:
 
 def _explained(check: Check) -> Check:
     return replace(check, note=_FEW_DIGITS) if check.verdict == "unchecked" else check
-
-
-def _pairs(points: Array) -> Array:
-    return np.column_stack([points.real, points.imag])

@@ -12,14 +12,15 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 
 from crosscheck._arrays import Array
+from crosscheck._units import UNITS
 from crosscheck.analytic import Harmonics
 from crosscheck.case import Problem
 from crosscheck.compare._integral_questions import ConductorField, Energy, Forces
 from crosscheck.compare._question import FLOORED, Question
 from crosscheck.compare._scales import floored, point_floors, vanishes
 from crosscheck.compare._target import Target
-from crosscheck.diagnosis import UNITS
 from crosscheck.reference import Field, PlanarAnswer
+from crosscheck.results import BY_DEFINITION
 
 MULTIPOLE_TOLERANCE, POTENTIAL_TOLERANCE, FIELD_TOLERANCE = 1e-7, 1e-6, 1e-5
 _SATURATED_MULTIPOLE_TOLERANCE = 1e-5
@@ -68,7 +69,7 @@ class Multipoles(Question):
     def _note(self, quantity: str) -> str | None:
         if not self.has_main:
             return FLOORED
-        return "10000 by definition" if quantity == self.main_name.lower() else None
+        return BY_DEFINITION if quantity == self.main_name.lower() else None
 
     def _coefficients(self, answer: Field) -> Array:
         return planar(answer).multipoles(self.r_ref, self.n_max, self.centre)

@@ -20,7 +20,7 @@ from crosscheck.compare._reference import Reference
 from crosscheck.compare._users_run import users_run
 from crosscheck.meshing import Meshed, Mesher, finished
 from crosscheck.reference import referee_of
-from crosscheck.results import Check, Result
+from crosscheck.results import ZERO_BY_SYMMETRY, Check, Result
 from crosscheck.solvers import Model, Singular, SolverChoice, chosen, solver_of
 
 if TYPE_CHECKING:
@@ -86,7 +86,7 @@ class Runner:
         imposed = _imposed_zeros(reference, solution)
         checks: dict[str, Check] = {}
         for name, target in reference.targets.items():
-            note = "zero by symmetry" if name in imposed else target.note
+            note = ZERO_BY_SYMMETRY if name in imposed else target.note
             if reference.knows(target):
                 checks[name] = target.judged(values[name], note)
             else:

@@ -5,7 +5,6 @@ import math
 import numpy as np
 
 from crosscheck._arrays import Array
-from crosscheck._units import MU0
 from crosscheck.case import TURN, Magnet
 from crosscheck.reference import Field
 
@@ -16,16 +15,12 @@ _VANISHED = 1e-13
 _LEAST_REACH = 0.02
 
 
-def typical_field(magnet: Magnet) -> float:
-    return MU0 * magnet.gross_current / (TURN * magnet.size)
-
-
 def vanishes(value: float, magnet: Magnet) -> bool:
-    return abs(value) < _VANISHED * typical_field(magnet)
+    return abs(value) < _VANISHED * magnet.typical_field
 
 
 def floored(value: float, magnet: Magnet) -> float:
-    return FLOOR * typical_field(magnet) if vanishes(value, magnet) else abs(value)
+    return FLOOR * magnet.typical_field if vanishes(value, magnet) else abs(value)
 
 
 def point_floors(magnet: Magnet, exact: Field, points: Array) -> tuple[Array, Array]:
@@ -36,7 +31,7 @@ def point_floors(magnet: Magnet, exact: Field, points: Array) -> tuple[Array, Ar
         nearby, lever = _beside_rings(magnet, exact, points)
     else:
         nearby, lever = _on_circles(magnet, exact, points)
-    typical = typical_field(magnet)
+    typical = magnet.typical_field
     floors = FLOOR * np.where(nearby < _VANISHED * typical, typical, nearby)
     return floors[0] * lever, floors[1]
 

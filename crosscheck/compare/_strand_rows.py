@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from crosscheck._arrays import Array
+from crosscheck._arrays import Array, as_columns
 from crosscheck._units import MU0
 from crosscheck.case import TURN
 from crosscheck.compare._reference import Reference
@@ -40,8 +40,8 @@ class StrandRows:
 
         places, which = np.unique([line.position for line in magnet.lines], return_inverse=True)
         currents = np.bincount(which, [line.current for line in magnet.lines])
-        tree = cKDTree(np.column_stack([places.real, places.imag]))
-        distances, nearest = tree.query(np.column_stack([points.real, points.imag]), _NEIGHBOURS + 1)
+        tree = cKDTree(as_columns(places))
+        distances, nearest = tree.query(as_columns(points), _NEIGHBOURS + 1)
         leeway = np.minimum(_SAME_STRAND * distances[:, 1], _FURTHEST * magnet.size)
         self.rows = rows = np.flatnonzero(is_listed & (distances[:, 0] <= leeway))
         self._offsets, self._blur_of_places = distances[rows, 0], np.abs(rounding[rows])

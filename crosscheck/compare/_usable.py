@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from crosscheck._arrays import Array
+from crosscheck._arrays import Array, as_columns
 from crosscheck.case import Problem
 from crosscheck.meshing import Symmetry, layout_of
 
@@ -51,7 +51,5 @@ def by_wires(problem: Problem, points: Array, blur: Array | float) -> tuple[Arra
     radii = np.array([1.001 * disc.radius for disc in discs])
     least = np.maximum(ON_SURFACE * magnet.size, _BLURS_FROM_WIRE * blur)
     tree = cKDTree([(disc.centre.real, disc.centre.imag) for disc in discs])
-    distances, nearest = tree.query(
-        np.column_stack([points.real, points.imag]), distance_upper_bound=max(radii.max(), np.max(least))
-    )
+    distances, nearest = tree.query(as_columns(points), distance_upper_bound=max(radii.max(), np.max(least)))
     return distances < least, distances < np.append(radii, 0)[nearest]

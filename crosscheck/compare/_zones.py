@@ -9,7 +9,7 @@ import numpy as np
 
 from crosscheck._arrays import Array
 from crosscheck.case import TURN, Problem
-from crosscheck.compare._scales import floored, typical_field
+from crosscheck.compare._scales import floored
 from crosscheck.reference import Field, off_surfaces
 
 ZONES = ("aperture", "coil", "iron", "outside")
@@ -117,14 +117,14 @@ class Zoning:
             regions = self.regions_at(samples)
         samples = samples[regions == number]
         if not samples.size:
-            field = typical_field(magnet)
+            field = magnet.typical_field
             return Region(field=field, potential=field * magnet.size, level=0.0, reach=magnet.size)
         potential, *components = self._exact.potential_and_field(samples.real, samples.imag)
         magnitude, reach = np.hypot(*components), float(self.distances(samples).max())
         level = 0.0 if magnet.axisymmetric else float(np.nanmedian(potential))
         field = float(np.nanpercentile(magnitude, _TYPICAL))
         swing = float(np.nanpercentile(np.abs(potential - level), _TYPICAL))
-        least = _STRAY_FLOOR * typical_field(magnet) if zone == _OUTSIDE else 0.0
+        least = _STRAY_FLOOR * magnet.typical_field if zone == _OUTSIDE else 0.0
         if floored(field, magnet) != field:
             least = max(least, floored(field, magnet))
         return Region(field=max(field, least), potential=max(swing, least * reach), level=level, reach=reach)

@@ -5,10 +5,9 @@ from crosscheck.diagnosis._budget_rows import GradedPotential
 from crosscheck.diagnosis._causes import diagnose
 from crosscheck.diagnosis._common_factors import common_factor
 from crosscheck.diagnosis._conclusion import Findings
-from crosscheck.diagnosis._evidence import UNITS, HarmonicEvidence, PointEvidence
+from crosscheck.diagnosis._evidence import HarmonicEvidence, PointEvidence
 
 __all__ = [
-    "UNITS",
     "Findings",
     "GradedPotential",
     "HarmonicEvidence",

@@ -9,8 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from crosscheck._arrays import Array
-from crosscheck._units import MU0
-from crosscheck.case import TURN, Arc, Magnet, Piece, Problem, Rooms, Stratum, beside, sector_path
+from crosscheck.case import Arc, Magnet, Piece, Problem, Rooms, Stratum, beside, sector_path
 from crosscheck.diagnosis._evidence import Evidence, PointEvidence
 from crosscheck.diagnosis._fitting import Fit
 from crosscheck.diagnosis._guess import Guess, Mistake, Statement, definite, rounded
@@ -160,13 +159,12 @@ class _Returned:
 
 
 def _returned_flux(magnet: Magnet, modes: int) -> Mistake:
-    typical_field = MU0 * magnet.gross_current / (TURN * magnet.size)
     centre = float(np.mean([ring.bounds[0].imag for ring in magnet.conductors]))
 
     def apply(guess: Guess, x: Array) -> Guess:
-        return replace(guess, added=_Returned(centre, magnet.size, tuple(typical_field * x)))
+        return replace(guess, added=_Returned(centre, magnet.size, tuple(magnet.typical_field * x)))
 
     def describe(x: Array, _doubt: float) -> Statement:
-        return Statement(f"the field has an added uniform B_z of {typical_field * x[0]:.3g} T", _QUESTION)
+        return Statement(f"the field has an added uniform B_z of {magnet.typical_field * x[0]:.3g} T", _QUESTION)
 
     return Mistake(_CAUSE, apply, describe, size=modes, family=_CAUSE)

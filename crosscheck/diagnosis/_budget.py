@@ -5,7 +5,6 @@ Nothing is said unless the file's A is shown to be the first-order solution of a
 
 from __future__ import annotations
 
-import os
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
@@ -14,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from crosscheck._arrays import Array
-from crosscheck._errors import CrosscheckError
+from crosscheck._errors import CrosscheckError, is_debugging
 from crosscheck.case import Case, Magnet, problem_of
 from crosscheck.diagnosis._budget_remedies import OuterBoundary, element_size, grading, refinement
 from crosscheck.diagnosis._budget_rows import GradedPotential
@@ -75,7 +74,7 @@ def mesh_findings(
         return None
     except Exception:
         # A verdict stands without its diagnosis, whatever a strange mesh does to the algebra.
-        if os.environ.get("CROSSCHECK_DEBUG"):
+        if is_debugging():
             raise
         return None
 

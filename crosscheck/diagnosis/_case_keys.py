@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from crosscheck._arrays import Array
+from crosscheck._arrays import Array, as_columns
 from crosscheck.case import Problem
 from crosscheck.diagnosis._guess import Change, Guess, Mistake, Statement, rounded
 from crosscheck.diagnosis._keys import flat
@@ -157,7 +157,7 @@ def _outline_moves(problem: Problem, corners: Array) -> Iterator[_Move]:
     length = problem.magnet.size / problem.unit
 
     def values(moved: Array) -> dict[str, Any]:
-        return {"points": np.column_stack([moved.real, moved.imag]).tolist()}
+        return {"points": as_columns(moved).tolist()}
 
     def shift(chosen: Array, rank: int) -> _Move:
         return _Move(

@@ -11,13 +11,12 @@ from typing import Any, cast
 import numpy as np
 
 from crosscheck._arrays import Array
+from crosscheck._units import UNITS
 from crosscheck.reference import Field, PlanarAnswer, exact_columns
 
 _DROWNED = 1e-6
 """Of the least scale of A. A datum whose round-off is more than this leaves nothing to fit."""
 
-UNITS = 1e4
-"""The main field, in the units of b_n and a_n."""
 
 _OTHER_SIZE, _TELLING = 3.0, 0.1
 """A file this many times the case's field has another size. That shows where the field is this share of its scale."""

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from crosscheck._arrays import Array
+from crosscheck._arrays import as_columns
 from crosscheck.diagnosis._mesh_triangles import Inconclusive, Triangles
 from crosscheck.formats import FieldSamples
 
@@ -23,11 +23,11 @@ def require_curl(mesh: Triangles, samples: list[FieldSamples], axisymmetric: boo
     values = mesh.potential[mesh.cells]
     gradients = (mesh.slopes * values).sum(axis=1)
     curls = 1j * (gradients + values.mean(axis=1) / mesh.centres.real) if axisymmetric else -1j * gradients
-    tree = KDTree(_pairs(mesh.centres), balanced_tree=False, compact_nodes=False)
+    tree = KDTree(as_columns(mesh.centres), balanced_tree=False, compact_nodes=False)
     for part in parts:
         rows = np.flatnonzero(np.isfinite(part.points))[:: 1 + len(part.points) // _SAMPLED]
         count = 1 if part.cells and part.cells.centred else _AROUND_A_NODE
-        nearest = tree.query(_pairs(part.points[rows]), k=range(1, count + 1))[1]
+        nearest = tree.query(as_columns(part.points[rows]), k=range(1, count + 1))[1]
         around = curls[np.minimum(nearest, len(curls) - 1)]
         sizes = np.abs(around).max(axis=1)
         # A weak field is mostly the elements' error.
@@ -38,7 +38,3 @@ def require_curl(mesh: Triangles, samples: list[FieldSamples], axisymmetric: boo
                 beyond = np.abs(given - np.clip(given, own.min(axis=1), own.max(axis=1))) / sizes
                 if not np.nanmean(np.minimum(beyond[is_strong], _OFF) / _OFF) < _MOST_OFF:
                     raise Inconclusive("B is not the curl of A")
-
-
-def _pairs(points: Array) -> Array:
-    return np.column_stack([points.real, points.imag])

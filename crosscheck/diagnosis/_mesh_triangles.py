@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from crosscheck._arrays import Array, cross
+from crosscheck._arrays import Array, as_columns, cross
 from crosscheck.formats import FieldSamples
 
 _ROUND_OFF = 1e-12
@@ -144,7 +144,7 @@ def _distinct(points: Array, reach: float) -> tuple[Array, Array]:
     from scipy.spatial import KDTree
 
     places, of_point = np.unique(points, return_inverse=True)
-    tree = KDTree(np.column_stack([places.real, places.imag]), balanced_tree=False, compact_nodes=False)
+    tree = KDTree(as_columns(places), balanced_tree=False, compact_nodes=False)
     groups = components(len(places), *tree.query_pairs(reach, output_type="ndarray").T)[of_point].astype(int)
     return np.unique(groups, return_index=True)[1], groups
 

@@ -48,7 +48,7 @@ class SolutionIntegrals:
         in_steel = np.flatnonzero(meshed.saturating(magnet))
         for cells, _, _, turned, measure in self._samples(in_steel):
             total += float((magnet.excess_energy(meshed.media[cells], np.abs(turned)) * measure).sum())
-        return len(self._images) * (total + sum(self._on_sheet(sheet)[0] for sheet in self._sheets) / 2)
+        return len(self._images) * (total + sum(self._on_sheet(sheet)[0] for sheet in self._magnet.sheets) / 2)
 
     @cached_property
     def forces(self) -> dict[str, complex]:
@@ -60,10 +60,6 @@ class SolutionIntegrals:
     @cached_property
     def peaks(self) -> dict[str, tuple[float, complex]]:
         return {label: self._peak_in(conductor) for label, (conductor,) in self._sources.items()}
-
-    @property
-    def _sheets(self) -> list[Winding]:
-        return [c for c in self._magnet.conductors if isinstance(c, Winding) and not c.area]
 
     def _samples(self, cells: Array) -> Iterator[tuple[Array, ...]]:
         """In batches: the cells, their quadrature points, A, B turned to lie along J × B, and the volume."""
@@ -99,7 +95,7 @@ class SolutionIntegrals:
     def _of_whole_sheet(self, sheet: Winding) -> complex:
         """By virtual work, as for a body. That cannot tell apart sheets of one radius, which take B on their edges."""
         mesh, radius = self._meshed.mesh, sheet.r_outer
-        if sum(math.isclose(other.r_outer, radius) for other in self._sheets) > 1:
+        if sum(math.isclose(other.r_outer, radius) for other in self._magnet.sheets) > 1:
             force = self._on_sheet(sheet)[1]
         else:
             shares = np.isclose(np.abs(mesh.corners), radius, rtol=1e-9, atol=0).astype(float)
@@ -147,7 +143,7 @@ class SolutionIntegrals:
     def _on_body(self, body: tuple[int, ...]) -> complex:
         """By virtual work: the change of energy as the body moves, and the air around it gives way by `share`."""
         magnet, meshed, total = self._magnet, self._meshed, 0j
-        sheets = [sheet for sheet in self._sheets if magnet.homes[magnet.conductors.index(sheet)] in body]
+        sheets = [sheet for sheet in self._magnet.sheets if magnet.homes[magnet.conductors.index(sheet)] in body]
         for image in self._images:
             shares = self._shares(body, image)[meshed.mesh.cells]
             total -= _turned(self._stress_work(shares) + self._work_on_currents(shares), image)

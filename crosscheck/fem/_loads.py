@@ -4,7 +4,7 @@ import numpy as np
 
 from crosscheck._arrays import Array, chunks
 from crosscheck._units import MU0
-from crosscheck.case import Line, Magnet, Winding
+from crosscheck.case import Line, Magnet
 from crosscheck.fem import _forms as forms
 from crosscheck.fem._circles import CircleEdges
 from crosscheck.fem._element import shape_functions
@@ -17,10 +17,9 @@ def loads_of(magnet: Magnet, meshed: Meshed, space: Space) -> tuple[Array, float
     loads = np.zeros((len(meshed.mesh.cells), space.functions))
     current = _add_areas(loads, magnet, meshed, space)
     current += sum(conductor.gross_current for conductor in magnet.conductors if not conductor.area)
-    for sheet in magnet.conductors:
-        if isinstance(sheet, Winding) and not sheet.area:
-            edges = CircleEdges(space, sheet.r_outer, sheet.order)
-            np.add.at(loads, (edges.cells, edges.functions), edges.integrals(sheet.per_radian(edges.angles)))
+    for sheet in magnet.sheets:
+        edges = CircleEdges(space, sheet.r_outer, sheet.order)
+        np.add.at(loads, (edges.cells, edges.functions), edges.integrals(sheet.per_radian(edges.angles)))
     if meshed.loose_lines:
         cells, reference, currents = meshed.point_loads(magnet)
         np.add.at(loads, cells, (currents * shape_functions(space.order, reference)[0]).T)

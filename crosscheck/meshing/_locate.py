@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from crosscheck._arrays import Array, chunks, cross
+from crosscheck._arrays import Array, as_columns, chunks, cross
 from crosscheck.meshing._mesh import Mesh, barycentric
 
 _ON_EDGE = 1e-9
@@ -49,7 +49,7 @@ class Locator:
         leeway = 0.2 if self._mesh.geometry != "exact" and search_all else _ON_EDGE
         for count, least_depth in ((12, -_ON_EDGE), (100, -leeway if search_all else -np.inf)):
             if len(pending) * len(self._cells) > 100_000 and len(self._cells) > count:
-                targets = np.column_stack([points[pending].real, points[pending].imag])
+                targets = as_columns(points[pending])
                 hits = self._search(points, pending, self._tree.query(targets, count)[1])
                 found.append(hits.select(hits.depth >= least_depth))
                 pending = np.setdiff1d(pending, found[-1].points)
@@ -61,7 +61,7 @@ class Locator:
         from scipy.spatial import cKDTree
 
         centres = self._mesh.centres[self._cells]
-        return cKDTree(np.column_stack([centres.real, centres.imag]))
+        return cKDTree(as_columns(centres))
 
     def _search(self, points: Array, which: Array, candidates: Array) -> Hits:
         parts = chunks(max(len(which), 1), candidates.shape[1], budget=1 << 18)

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from crosscheck._arrays import Array
+from crosscheck._arrays import Array, as_columns
 from crosscheck.case import Arc
 
 _AMBIENT = 0.8
@@ -25,8 +25,8 @@ def neighbours(points: Array, centres: Array, count: int = 16) -> Array:
         return np.arange(len(centres))[None]
     from scipy.spatial import cKDTree
 
-    tree = cKDTree(np.column_stack([centres.real, centres.imag]))
-    return tree.query(np.column_stack([points.real, points.imag]), count)[1]
+    tree = cKDTree(as_columns(centres))
+    return tree.query(as_columns(points), count)[1]
 
 
 class Features:

@@ -8,7 +8,7 @@ from typing import Any, cast
 
 import numpy as np
 
-from crosscheck._arrays import Array
+from crosscheck._arrays import Array, as_columns
 from crosscheck._units import MU0
 from crosscheck.analytic import ConcentricField
 from crosscheck.case import (
@@ -175,7 +175,7 @@ class FieldIntegrals:
 
         magnet, places = self._magnet, np.array([line.bounds[0] for line in lines])
         everywhere = np.unique([line.position for line in magnet.lines])
-        apart = cKDTree(_pairs(everywhere)).query(_pairs(places), 3)[0]
+        apart = cKDTree(as_columns(everywhere)).query(as_columns(places), 3)[0]
         room = np.where(apart > 1e-9 * magnet.size, apart, np.inf).min(axis=1, initial=magnet.size)
         edges = [curve for conductor in magnet.conductors for curve in conductor.outline()]
         room = np.minimum(room, Outline([*edges, *magnet.surfaces.curves]).nearest(places)[0])
@@ -258,7 +258,3 @@ def _densities(conductors: list[Conductor], index: Array, z: Array) -> Array:
         if conductor.harmonic:
             densities[index == number] = conductor.density(z[index == number])
     return densities
-
-
-def _pairs(points: Array) -> Array:
-    return np.column_stack([points.real, points.imag])

@@ -57,8 +57,7 @@ def maximum_over(function: Callable[[Array], Array], patches: list[Patch], margi
 
 def _starting_fractions(curve: Curve, magnet: Magnet) -> Array:
     """An even grid, and a finer one opposite each wire, corner or face near enough to make a narrow peak."""
-    sharp = [z for conductor in magnet.conductors for z in conductor.corners() or [conductor.bounds[0]]]
-    marks = np.concatenate([sharp, magnet.surfaces.starts, magnet.surfaces.ends])
+    marks = np.concatenate([magnet.sharp_places, magnet.surfaces.starts, magnet.surfaces.ends])
     widths = np.maximum(distance(curve, marks) / curve.length, 1e-3)
     is_near = widths < 4 / _EVEN_STEPS
     around = curve.fraction(marks[is_near])[:, None] + widths[is_near, None] * np.sinh(np.linspace(-3, 3, 13))

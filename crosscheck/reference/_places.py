@@ -84,8 +84,7 @@ def across_surface(problem: Problem, peak: complex) -> complex:
 
 def to_sharp_place(problem: Problem, point: complex) -> float:
     """The distance to the nearest corner or wire, where the field is not smooth."""
-    sharp = [z for conductor in problem.magnet.conductors for z in conductor.corners() or [conductor.bounds[0]]]
-    sharp += [corner.point for corner in problem.magnet.corners if corner.is_sharp]
+    sharp = problem.magnet.sharp_places + [corner.point for corner in problem.magnet.corners if corner.is_sharp]
     return float(np.abs(np.array(sharp) - point).min())
 
 

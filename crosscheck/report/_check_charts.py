@@ -19,7 +19,7 @@ from crosscheck.report._canvas import (
     side_legend,
 )
 from crosscheck.report._multipole_table import harmonic_order
-from crosscheck.results import Check, Result
+from crosscheck.results import ZERO_BY_SYMMETRY, Check, Result
 
 _MOST_QUANTITIES, _MOST_MODELS = 14, 5
 
@@ -72,7 +72,7 @@ def _harmonics(result: Result) -> list[Check]:
     if result.fem:
         checks = [check for check in checks if check.fem is not None]
     checks = [check for check in checks if check.unit == "T"] or checks
-    return [check for check in checks if check.note != "zero by symmetry" or check.verdict == "fail"]
+    return [check for check in checks if check.note != ZERO_BY_SYMMETRY or check.verdict == "fail"]
 
 
 def _size_in_units(check: Check) -> float:

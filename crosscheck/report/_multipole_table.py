@@ -6,7 +6,7 @@ from typing import Any
 
 from crosscheck.report._table import Table
 from crosscheck.report._text import fixed, number, small
-from crosscheck.results import GRAVITY, Check, Result
+from crosscheck.results import GRAVITY, ZERO_BY_SYMMETRY, Check, Result
 
 
 def harmonic_order(check: Check) -> int:
@@ -51,7 +51,7 @@ def _table(result: Result, checks: list[Check], subject: str) -> Table:
         absolute, relative = by_name.get(name), by_name.get(name.lower())
         pair = [check for check in (absolute, relative) if check]
         worse = max(pair, key=lambda check: (GRAVITY.index(check.verdict), check.usage))
-        if pair[0].note == "zero by symmetry" and (worse.verdict == "pass" or worse.reference is None):
+        if pair[0].note == ZERO_BY_SYMMETRY and (worse.verdict == "pass" or worse.reference is None):
             hidden += 1
             continue
         tesla = [_tesla(absolute, absolute.reference), _tesla(absolute, absolute.fem)] if absolute else ["-", "-"]

@@ -2,12 +2,25 @@
 
 from crosscheck.results._drawing import DeviationMap
 from crosscheck.results._names import distinct_names, kin_key, numbered, other_solver
-from crosscheck.results._result import GRAVITY, Approximation, Check, Diagnosis, Result, Zone, error_result, verdict_of
+from crosscheck.results._result import (
+    BY_DEFINITION,
+    GRAVITY,
+    ZERO_BY_SYMMETRY,
+    Approximation,
+    Check,
+    Diagnosis,
+    Result,
+    Zone,
+    error_result,
+    verdict_of,
+)
 from crosscheck.results._saved import damaged, require_sound
 from crosscheck.results._study import Study
 
 __all__ = [
+    "BY_DEFINITION",
     "GRAVITY",
+    "ZERO_BY_SYMMETRY",
     "Approximation",
     "Check",
     "DeviationMap",

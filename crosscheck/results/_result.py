@@ -15,6 +15,9 @@ from crosscheck.results._notebook import html_table
 GRAVITY = ("pass", "unchecked", "fail")
 """The verdicts of a check, from the best to the worst."""
 
+ZERO_BY_SYMMETRY, BY_DEFINITION = "zero by symmetry", "10000 by definition"
+"""The notes of checks that show nothing about a mesh."""
+
 
 @dataclass(frozen=True)
 class Check:

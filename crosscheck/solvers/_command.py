@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from crosscheck._arrays import Array
+from crosscheck._arrays import Array, as_columns
 from crosscheck._errors import InputError, SolverError, suggestion
 from crosscheck.case import Case, Problem, problem_of
 from crosscheck.formats import FieldSamples, NamedValues, Request, read_solution
@@ -133,8 +133,8 @@ def _at(points: Array, found: FieldSamples, problem: Problem) -> FieldSamples:
     leeway = _SAME_PLACE * (np.abs(points) + problem.magnet.size)
     rows = np.arange(len(points))
     if len(given) != len(points) or (np.abs(given - points) > blur + leeway).any():
-        tree = cKDTree(np.column_stack([given.real, given.imag]))
-        distances, rows = tree.query(np.column_stack([points.real, points.imag]))
+        tree = cKDTree(as_columns(given))
+        distances, rows = tree.query(as_columns(points))
         lacking = distances > np.minimum(blur[rows], 10 * leeway) + leeway
         if lacking.any():
             raise InputError(

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from crosscheck._arrays import Array
+from crosscheck._arrays import Array, as_columns
 from crosscheck._units import MU0
 from crosscheck.solvers._faces import Faces, faces_of
 from crosscheck.solvers._femm_model import FemmModel
@@ -63,7 +63,7 @@ def _nodes(model: FemmModel, corners: Array) -> tuple[Array, Array]:
     points = np.concatenate([corners, [line.position for line in model.currents], model.nodes])
     currents = np.zeros(len(points))
     currents[len(corners) : len(corners) + len(model.currents)] = [line.current for line in model.currents]
-    places = np.column_stack([points.real, points.imag])
+    places = as_columns(points)
     slack = _SAME_PLACE * (np.abs(corners).min(where=corners != 0, initial=np.inf) + np.abs(points))
     first = np.array([min(same) for same in KDTree(places).query_ball_point(places, slack)])
     first[: len(corners)] = np.arange(len(corners))

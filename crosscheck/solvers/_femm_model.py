@@ -81,7 +81,7 @@ class FemmModel:
         self.boundary = model.layout.boundary
         self._model, self._fineness = model, settings.mesh_size
         self._grading = _AXISYMMETRIC if self.axisymmetric else _PLANAR
-        if self._sheets:
+        if model.magnet.sheets:
             self._grading = _WITH_SHEET
         self._discs = list(model.layout.stand_ins.values()) if len(model.magnet.lines) <= _MOST_ENCIRCLED else []
         self._bodies = [*self._discs, *(body for body in model.magnet.conductors if not isinstance(body, Line))]
@@ -96,7 +96,7 @@ class FemmModel:
         self._corners, self._clearings = np.array(model.layout.clearings, complex).reshape(-1, 2).T
 
         self.steps = self._step_count()
-        self.currents = [*model.magnet.lines, *(line for sheet in self._sheets for line in self._beads(sheet))]
+        self.currents = [*model.magnet.lines, *(line for sheet in model.magnet.sheets for line in self._beads(sheet))]
         self.drawing = self._drawing()
 
     def size(self, points: Array) -> Array:
@@ -125,10 +125,6 @@ class FemmModel:
             return body.radial_range
         centre = self.boundary.centre
         return body.distance_from(centre), max(abs(corner - centre) for corner in body.corners())
-
-    @property
-    def _sheets(self) -> list[Winding]:
-        return [body for body in self._model.magnet.conductors if isinstance(body, Winding) and not body.area]
 
     def _step_count(self) -> int:
         """Around a whole turn, for all shells, so that the steps of those that overlap line up. 0 with no shell."""
@@ -189,7 +185,7 @@ class FemmModel:
 
     def _layout(self, blocks: list[Conductor]) -> Layout:
         model, curves = self._model, self._rings()
-        for sheet in self._sheets:
+        for sheet in model.magnet.sheets:
             sweep = TURN / self._bead_count(sheet)
             curves += [Arc(0j, sheet.r_outer, step * sweep, sweep) for step in range(self._bead_count(sheet))]
         if self.axisymmetric:

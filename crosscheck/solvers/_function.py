@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from crosscheck._arrays import Array
+from crosscheck._arrays import Array, as_columns
 from crosscheck._errors import InputError, SolverError
 from crosscheck.case import Case, problem_of
 from crosscheck.formats import FieldSamples
@@ -48,7 +48,7 @@ class Function(UsersSolver):
         with self.inputs(case) as (_, values):
             given = {name: value for name, value in values.items() if name not in unstated}
             try:
-                answer = self._function(np.column_stack([points.real, points.imag]), **given)
+                answer = self._function(as_columns(points), **given)
             except (Exception, SystemExit) as error:
                 frames = traceback.format_tb(error.__traceback__)[1:][-_FRAMES_SHOWN:]
                 where = "".join(frames).rstrip()

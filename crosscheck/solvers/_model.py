@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from crosscheck._arrays import as_columns
 from crosscheck._limits import MAX_DOFS
 from crosscheck.case import Case, problem_of
 from crosscheck.meshing import Layout, Symmetry, coarse_mesh, layout_of
@@ -46,7 +47,7 @@ class ForeignModel:
         elif settings.outer == "open" and not self.magnet.axisymmetric:
             fem["outer_radius"] = _FAR * self.reach / problem.unit
         overrides = dict.fromkeys([*problem.file.checks, "published"]) | {"fem": fem}
-        points = np.column_stack([self.points.real, self.points.imag]) / problem.unit
+        points = as_columns(self.points) / problem.unit
         self.plain = problem_of(case.with_overrides(overrides | {"field": {"points": points.tolist()}}))
         self.layout = layout_of(self.plain, Symmetry(), math.inf)
         self._fineness = settings.mesh_size

@@ -145,10 +145,9 @@ def _borders(magnet: Magnet, meshed: Meshed, first_tag: int) -> list[Border]:
     if magnet.axisymmetric:
         on_axis = (places.real < 1e-9 * (magnet.size + np.abs(places))).all(axis=1)
         chosen["axis"] = on_axis, None
-    for sheet in magnet.conductors:
-        if isinstance(sheet, Winding) and not sheet.area:
-            on_sheet = np.isclose(np.abs(places), sheet.r_outer, rtol=1e-8, atol=0).all(axis=1)
-            chosen[_identifier(sheet.label)] = on_sheet, sheet
+    for sheet in magnet.sheets:
+        on_sheet = np.isclose(np.abs(places), sheet.r_outer, rtol=1e-8, atol=0).all(axis=1)
+        chosen[_identifier(sheet.label)] = on_sheet, sheet
     return [
         Border(name, tag, (cells[on], edges[on]), sheet)
         for tag, (name, (on, sheet)) in enumerate(chosen.items(), first_tag)

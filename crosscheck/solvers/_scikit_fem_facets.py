@@ -8,7 +8,7 @@ from scipy.sparse import coo_matrix, csr_matrix
 from skfem import BilinearForm, FacetBasis, LinearForm
 
 from crosscheck._arrays import Array
-from crosscheck.case import Problem, Winding
+from crosscheck.case import Problem
 from crosscheck.fem import open_harmonics, reluctivity_of, require_a_way_out
 from crosscheck.meshing import EDGES, Edges, Meshed, edges_on_circle, rim_of
 
@@ -48,10 +48,9 @@ class Facets:
 
     def sheet_load(self) -> Array:
         load = np.zeros(self._basis.N)
-        for sheet in self._problem.magnet.conductors:
-            if isinstance(sheet, Winding) and not sheet.area:
-                basis = self._on(edges_on_circle(self._meshed.mesh, sheet.r_outer), sheet.order)
-                load += along.assemble(basis, weight=sheet.per_radian(np.angle(_places(basis))) / sheet.r_outer)
+        for sheet in self._problem.magnet.sheets:
+            basis = self._on(edges_on_circle(self._meshed.mesh, sheet.r_outer), sheet.order)
+            load += along.assemble(basis, weight=sheet.per_radian(np.angle(_places(basis))) / sheet.r_outer)
         return load
 
     def balanced(self, load: Array) -> Array:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from crosscheck._arrays import Array
+from crosscheck._arrays import Array, as_columns
 from crosscheck.case import Problem
 from crosscheck.compare import GradedFile, RowErrors, row_errors
 from crosscheck.results import Check, Result
@@ -133,8 +133,8 @@ def _at_places(levels: list[RowErrors], places: Array) -> tuple[Array, Array]:
 
     errors, uncertainties = [], []
     for level in levels:
-        tree = cKDTree(_pairs(level.points), balanced_tree=False, compact_nodes=False)
-        nearest = tree.query(_pairs(places))[1]
+        tree = cKDTree(as_columns(level.points), balanced_tree=False, compact_nodes=False)
+        nearest = tree.query(as_columns(places))[1]
         errors.append(_without_outliers(level.errors)[nearest])
         uncertainties.append(level.uncertainties[nearest])
     return np.array(errors), np.array(uncertainties)
@@ -160,7 +160,3 @@ def _patches(places: Array, coarsest_rows: int) -> list[Array]:
 def _halves(patch: Array, places: Array) -> list[Array]:
     along = places.real if np.ptp(places.real) > np.ptp(places.imag) else places.imag
     return np.array_split(patch[np.argsort(along)], 2)
-
-
-def _pairs(points: Array) -> Array:
-    return np.column_stack([points.real, points.imag])

@@ -6,6 +6,7 @@ import numpy as np
 
 from crosscheck.case import Problem
 from crosscheck.reference import referee_of
+from crosscheck.results import BY_DEFINITION, ZERO_BY_SYMMETRY
 
 NEGLIGIBLE = {
     "multipoles": 1e-10,
@@ -21,7 +22,7 @@ NEGLIGIBLE = {
 BEYOND_GRADING = 1e-7
 """Below this error, the smallest cells at a corner of iron may be what is left of it."""
 
-TRIVIAL_NOTES = ("zero by symmetry", "10000 by definition")
+TRIVIAL_NOTES = (ZERO_BY_SYMMETRY, BY_DEFINITION)
 """A check with one of these has no error that a mesh could lessen."""
 
 _OF_INTEGRALS = {"W": "energy", "L": "energy", "B_max": "conductors' peaks"} | {f"F{axis}": "forces" for axis in "xyrz"}
