@@ -20,6 +20,7 @@ from crosscheck.case._problem import CHECKS, CaseFile, Origin, Problem
 from crosscheck.case._schema import case_schema
 from crosscheck.case._settings import Fem
 from crosscheck.case._steel import Steel
+from crosscheck.case._strands import Strands
 
 __all__ = [
     "CHECKS",
@@ -51,6 +52,7 @@ __all__ = [
     "Segment",
     "Sources",
     "Steel",
+    "Strands",
     "Stratum",
     "Stretch",
     "Winding",

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from crosscheck._errors import InputError
-from crosscheck.case import Case, Conductor, Magnet, Problem, problem_of
+from crosscheck.case import Case, Conductor, Magnet, Problem, Strands, problem_of
 from crosscheck.diagnosis._keys import value_of
 from crosscheck.diagnosis._mesh_geometry import Changes
 from crosscheck.diagnosis._mesh_match import Match, Source, with_changes
@@ -69,15 +69,18 @@ class Differences:
         if any(math.isclose(value, own, rel_tol=_SAME) for value in (source.current, source.unfaceted)):
             return own
         # Which of the two was meant is shown by the number that was typed.
-        _, per_ampere = self._current_key(conductor)
-        by_density = self._problem.tables[conductor.label].current is None
+        key, per_ampere = self._current_key(conductor)
+        by_density = key == "current_density"
         choices = (source.unfaceted, source.current) if by_density else (source.current, source.unfaceted)
         typed = (value for value in choices if _is_round(value * per_ampere) or (own and _is_round(value / own)))
         return next(typed, choices[0])
 
     def _current_key(self, conductor: Conductor) -> tuple[str, float]:
         """The key that gives its current, and that key's value for each ampere in the first of its copies."""
-        if self._problem.tables[conductor.label].current is None:
+        table = self._problem.tables[conductor.label]
+        if isinstance(table, Strands):
+            return "scale", table.scale / (conductor.current or 1.0)
+        if table.current is None:
             return "current_density", self._problem.unit**2 / conductor.area
         return "current", 1.0
 
@@ -149,8 +152,9 @@ class Differences:
                 yield self._with_currents(_diagnosis("current", [(f"{label}.{key}", own * factor, own)]), carried)
                 continue
             for conductor, current in changed.items():
+                part = "strand" if isinstance(self._problem.tables[label], Strands) else "copy"
                 text = (
-                    f"your model has {current:.{_SHOWN_DIGITS}g} A in the copy of `{label}` at "
+                    f"your model has {current:.{_SHOWN_DIGITS}g} A in the {part} of `{label}` at "
                     f"{self._problem.place(conductor.bounds[0])}, where the case has {conductor.current:.6g} A"
                 )
                 yield self._with_currents(Diagnosis("current", text), {conductor: current})

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from crosscheck.case import Line, Magnet, Problem
+from crosscheck.case import Line, Magnet, Problem, Strands
 from crosscheck.diagnosis._mesh_geometry import Changes, Table, Update, nearest_copy
 from crosscheck.diagnosis._mesh_model import MeshModel, Wire
 from crosscheck.diagnosis._mesh_rim import ON_CURVE, Rim
@@ -85,8 +85,21 @@ def moved_lines(filaments: list[Filament], problem: Problem, rim: Rim) -> Change
         slack = filament.slack(problem.magnet.size)
         if abs(filament.position - line.position) > slack:
             table = problem.tables[line.label]
-            changes[line.label] = _moved_to(table, filament.position / problem.unit, slack / problem.unit)
+            old, new, least = line.position / problem.unit, filament.position / problem.unit, slack / problem.unit
+            update = (
+                _moved_strand(table, old, new, least) if isinstance(table, Strands) else _moved_to(table, new, least)
+            )
+            changes[line.label] = changes.get(line.label, {}) | update
     return changes
+
+
+def _moved_strand(table: Strands, old: complex, new: complex, slack: float) -> Update:
+    """The numbers of the row that must change for its copy at `old` to lie at `new`."""
+    written = [complex(x, y) for x, y, _ in table.rows or ()]
+    row = int(np.argmin([abs(nearest_copy(old, place, table.poles) - place) for place in written]))
+    moved = nearest_copy(new, written[row], table.poles)
+    pairs = (moved.real, written[row].real), (moved.imag, written[row].imag)
+    return {f"rows.{row}.{axis}": value for axis, (value, own) in enumerate(pairs) if abs(value - own) > slack / 2}
 
 
 def _moved_to(table: Table, place: complex, slack: float) -> Update:

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import skfem
 from first_order import dipole, polar_mesh, solved, toroid, written
+from skfem.models import laplace
 
 import crosscheck
 from crosscheck.diagnosis import Findings
@@ -175,3 +176,22 @@ def test_a_fault_in_the_budget_leaves_the_verdict(graded, monkeypatch):
     monkeypatch.setattr("crosscheck.diagnosis._budget.System", None)
     result = graded(*dipole())
     assert (result.verdict, result.budget) == ("fail", None)
+
+
+@pytest.mark.parametrize(
+    ("model", "expected"),
+    [
+        ([(0.035, 0, 1000), (-0.03, 0, -1000)], ("dimension", "strands.0.rows.0.0", 0.035)),
+        ([(0.03, 0, 1200), (-0.03, 0, -1200)], ("current", "strands.0.scale", 1.2)),
+        ([(0.03, 0, 1000), (-0.03, 0, -1200)], ("current", None, None)),
+    ],
+    ids=["one moved", "all stronger", "one stronger"],
+)
+def test_mistakes_in_strands(graded, model, expected):
+    mesh = skfem.MeshTri.init_tensor(*[np.linspace(-0.2, 0.2, 81)] * 2)
+    basis, load = skfem.Basis(mesh, skfem.ElementTriP1()), np.zeros(mesh.nvertices)
+    for x, y, current in model:
+        load[np.hypot(mesh.p[0] - x, mesh.p[1] - y).argmin()] = 4e-7 * np.pi * current
+    potential = skfem.solve(*skfem.condense(laplace.assemble(basis), load, D=basis.get_dofs()))
+    case = crosscheck.Case({"strands": [{"rows": [(0.03, 0, 1000), (-0.03, 0, -1000)]}]})
+    assert expected in mistakes(graded(mesh.scaled((1e3, 1e3)), potential, case))
