@@ -52,6 +52,8 @@ def _remedies(problem: Problem, result: Result) -> str:
         tries.append(
             f'fem.geometry = "{solver.best_geometry}", as {result.fem["geometry"]} edges only approximate the arcs'
         )
+    if settings.corner_layers is not None and any(corner.is_sharp for corner in problem.magnet.corners):
+        tries.append(f"more fem.corner_layers than {settings.corner_layers}, or leaving that key out")
     if settings.outer != "open":
         tries.append(f'fem.outer = "open" or a larger fem.outer_radius, as "{settings.outer}" bends the field')
     elif problem.magnet.axisymmetric and (settings.outer_radius or settings.mesh):

@@ -39,6 +39,8 @@ class ForeignModel:
             self.outer = "neumann" if self.magnet.axisymmetric else "dirichlet"
         if settings.outer == "robin":
             raise problem.refusal('fem.outer = "robin" cannot be exported.\nUse "open", "dirichlet" or "neumann".')
+        if settings.corner_layers is not None:
+            raise problem.refusal(f"fem.corner_layers = {settings.corner_layers} cannot be exported.\nRemove that key.")
         iron = np.abs(self.magnet.interfaces).max(initial=self.magnet.iron_reach)
         self.reach = max(self.magnet.size, iron, np.abs(self.points).max())
         fem: dict[str, object] = {"order": 2, "outer": settings.outer}

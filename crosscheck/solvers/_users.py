@@ -76,7 +76,7 @@ class UsersSolver(ABC):
                 f'{self.name} would get our exported mesh, and not fem.mesh = "{settings.mesh}".\n'
                 "Remove that key, or let your solver open that file itself."
             )
-        for key in SCIKIT_FEM_KEYS:
+        for key in (*SCIKIT_FEM_KEYS, "corner_layers"):
             if getattr(settings, key) is not None and "case" not in self.takes:
                 raise problem.refusal(f"{self.name} cannot obey fem.{key}.\nRemove it, or use --solver scikit-fem.")
 

@@ -148,7 +148,8 @@ def _all_pass(names: list[str], results: list[Result]) -> bool:
 def _with_corners(problem: Problem, smooth: float, sizes: Array, measure: Array, negligible: float) -> float:
     """Our own meshes keep the order of a smooth field, until the error is down to that of their smallest cells."""
     is_spent = measure[-1] < BEYOND_GRADING and rate_of(sizes, measure, smooth, negligible).verdict != "pass"
-    return min(smooth, order_at_corners(problem)) if problem.mesh_file or is_spent else smooth
+    is_graded = not problem.mesh_file and problem.file.fem.corner_layers is None
+    return smooth if is_graded and not is_spent else min(smooth, order_at_corners(problem))
 
 
 def _rate(problem: Problem, vary: str, sizes: Array, errors: Array, expected: float | None, negligible: float) -> Rate:

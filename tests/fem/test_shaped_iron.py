@@ -156,3 +156,27 @@ def test_rows_fall_in_the_zones_of_a_shaped_yoke():
     points = np.array([5, 25, 35j, 60, 120j, 62 + 100j, -62 - 100j, 200]) / 1e3
     zones = Zoning(problem, referee_of(problem.magnet).field).regions_at(points) % len(ZONES)
     assert [ZONES[zone] for zone in zones] == ["aperture", "coil", "coil", *["iron"] * 4, "outside"]
+
+
+def with_layers(count, **more):
+    return crosscheck.load("h-type-dipole", {"field": None, "fem.corner_layers": count, **more})
+
+
+def test_each_counted_layer_at_a_corner_gains_what_its_exponent_allows():
+    results = [crosscheck.run(with_layers(count)) for count in range(4)]
+    gains = np.exp(-np.diff(np.log([result["B1"].deviation for result in results])))
+    # A layer makes the cells 4 times smaller, and a right angle of iron converges at order 4/3.
+    assert gains == pytest.approx(4 ** (4 / 3), rel=0.2)
+    assert "more fem.corner_layers than 0" in results[0].message
+
+
+def test_a_study_without_layers_expects_the_corners_order():
+    found = crosscheck.converge(with_layers(0, **{"fem.order": 5}), levels=3)["convergence"]
+    assert (found["verdict"], found["expected_order"]) == ("pass", pytest.approx(4 / 3, abs=0.02))
+
+
+def test_counted_layers_are_refused_where_they_would_not_be_obeyed(tmp_path):
+    with pytest.raises(crosscheck.InputError, match="corner_layers = 2 cannot be exported"):
+        crosscheck.export(with_layers(2), tmp_path)
+    with pytest.raises(crosscheck.InputError, match=r"cannot obey fem\.corner_layers"):
+        crosscheck.run(with_layers(2), solver=lambda points: points)
