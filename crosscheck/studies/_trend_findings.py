@@ -10,7 +10,7 @@ import numpy as np
 from crosscheck._arrays import Array
 from crosscheck._errors import InputError
 from crosscheck.studies._estimator import ORDER_SLACK, estimate_convergence
-from crosscheck.studies._rates import LEAST_FALL, ROUND_OFF, rate_of
+from crosscheck.studies._rates import ROUND_OFF, rate_of
 from crosscheck.studies._trends import Item, Trend
 
 _HIGHEST_ORDER = 30
@@ -206,7 +206,7 @@ def _fall(trend: Trend) -> str:
     error, order = f"The error in {_subject(trend)}", trend.observed_order
     if trend.family.resolution[-1] > trend.family.tolerance and order is None:
         return f"{error} is hidden by too few digits"
-    if trend.is_at_floor and trend.orders.size and trend.orders[-2:].max() < -LEAST_FALL:
+    if trend.is_at_floor and trend.is_growing:
         return f"{error} grows as the size falls"
     if trend.is_at_floor:
         floor = f"a floor of {trend.family.measure[-1]:.1e}, within the tolerance"

@@ -19,6 +19,9 @@ LARGEST = 1e100
 _SLOWEST = 1.0
 """No element converges more slowly on a smooth field, so what a mesh may still hide is bounded at this order."""
 
+_ALIGNED, _SLOWEST_DRIFT = 0.9, 0.1
+"""The cosine above which two steps go the same way, and the least order at which they are then taken to shrink."""
+
 _SAFETY, _QUANTITY_SAFETY = 1.5, 4.0
 """Factors on that bound: for a zone, and for quantities, whose scatter from mesh to mesh no mean smooths."""
 
@@ -181,7 +184,31 @@ class Trend:
         if self._usual_order and not self.family.is_erratic:
             # A coarsest mesh that is out of step in one zone spoils that zone's own order, but not the others'.
             possible = min(possible, self._size_of(self.limits(self._usual_order)))
+        if self._drifts:
+            order = max(self.order_of_changes or 0.0, _SLOWEST_DRIFT)
+            possible = max(possible, self._size_of(self._finest + self._changes[-1] / _gain(self._ratios[-1], order)))
         return possible
+
+    @cached_property
+    def _drifts(self) -> bool:
+        """The last two steps go the same way, and shrink more slowly than a mesh's own error would."""
+        if len(self._changes) < 2 or self.last_change <= _rms(self.family.uncertainties):
+            return False
+        before, last = self._changes
+        if np.mean(before * last) < _ALIGNED * _rms(before) * _rms(last):
+            return False
+        if self.order_of_changes is None:
+            return self._moves_away
+        return self.order_of_changes < _SLOWEST
+
+    @property
+    def _moves_away(self) -> bool:
+        return bool((np.diff(_rms(self.family.errors[-3:])) > 0).all())
+
+    @property
+    def is_growing(self) -> bool:
+        is_fast = bool(self.orders.size) and self.orders[-2:].max() < -LEAST_FALL
+        return bool(is_fast or (self._drifts and self._moves_away))
 
     def _size_of(self, limits: Array) -> float:
         doubts = np.abs(limits) + self.family.uncertainties

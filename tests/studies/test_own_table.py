@@ -116,3 +116,12 @@ def test_bad_exact_values_are_refused(cli, tmp_path, last_row, options, message)
 def test_one_scattered_value_decides_nothing(tmp_path, errors):
     path = saved(tmp_path, "size,B1\n" + "".join(f"{h},{1 + e:.10f}\n" for h, e in zip([4, 2, 1], errors, strict=True)))
     assert converge_table(path, {None: 1})["convergence"]["verdict"] == "unchecked"
+
+
+@pytest.mark.parametrize(("limit", "order"), [(1.5e-4, 0.3), (3e-4, 0.1), (1.1e-4, 0.5)])
+def test_a_slow_drift_out_of_the_tolerance_is_no_floor(tmp_path, limit, order):
+    sizes = 0.5 ** np.arange(5)
+    table = saved(tmp_path, "size,B1\n" + rows(sizes, 1 + limit * (1 - sizes**order)))
+    found = converge_table(table, exact={"B1": 1.0})["convergence"]
+    assert found["verdict"] == "unchecked"
+    assert f"grows as the size falls. These levels cannot rule out a lasting error of {limit:.1e}" in found["text"]
