@@ -66,8 +66,11 @@ def key_mistakes(problem: Problem) -> list[Mistake]:
     of_pieces = [(move, _piece_mistake(problem, move)) for move in piece_moves(problem)]
     if of_pieces:
         # A corner's slopes are mostly those of its sides, which are paid for already.
-        wholes = [(WHOLE, replace(mistake, is_rare=False)) for _, mistake in wholes]
-        wholes += [(WHOLE, mistake) for move, mistake in of_pieces if not move.is_alone]
+        of_keys = [replace(mistake, is_rare=False) for _, mistake in wholes]
+        of_iron = [mistake for move, mistake in of_pieces if not move.is_alone]
+        # Shaped iron sets the field more than the coil's place does, so its dimensions come before the coil's.
+        ordered = sorted([*of_iron, *of_keys], key=lambda mistake: mistake.cause == "dimension")
+        wholes = [(WHOLE, mistake) for mistake in ordered]
     return [
         *(mistake for rank, mistake in wholes if rank == WHOLE),
         *_shared_values(problem),

@@ -49,6 +49,11 @@ _OF_ONE_KEY = ("dimension", "permeability", "current", "outer-boundary", "materi
 _GROSS = 0.3
 """Any other cause, if it moves the field by more than this, is no small matter of a key that was left untried."""
 
+_NONE_OF_THOSE_TRIED = (
+    "No cause that was tried fits, but this iron takes too long to try them all. "
+    "Check that the model is the case's, and refine its mesh where it deviates."
+)
+
 
 def diagnose(problem: Problem, exact: Field, evidence: Evidence, tolerance: float) -> Findings:
     """A diagnosis never changes the verdict."""
@@ -85,7 +90,7 @@ def _findings(problem: Problem, exact: Field, evidence: Evidence, tolerance: flo
     if facets and not any(judge.beats(fit, facets) for fit in found):
         return with_facets(facets, search.fits, judge, Telling(forward))
     if not found:
-        return Findings()
+        return Findings(doubt=_NONE_OF_THOSE_TRIED) if forward.is_rough and search.left_some_out else Findings()
     if may_be_coarse_air(problem.magnet, evidence, found[0], judge):
         return Findings(doubt=or_the_mesh(found, "in the air around the magnet"))
     if forward.is_rough:
@@ -104,7 +109,8 @@ def _on_solved_iron(found: list[Fit], search: Search, judge: Judge, forward: For
     is_doubtful = not is_clear and may_be_the_mesh(best, judge, is_witnessed)
     if is_doubtful or not all(judge.beats(best, fit) for fit in lost_areas):
         where = "in the steel, or at its corners or arcs" if forward.problem.magnet.saturates else "at corners or arcs"
-        return Findings(doubt=or_the_mesh(found, where))
+        doubt = or_the_mesh(found, where)
+        return Findings(doubt=f"{doubt} Not every other cause could be tried." if search.left_some_out else doubt)
     fits = [fit for fit in search.fits if fit not in lost_areas]
     findings = conclusion(found, fits, judge, Telling(forward))
     is_sure = (is_witnessed and judge.is_sure(best)) or (is_clear and judge.gain(best) > _SURE_IN_AIR)

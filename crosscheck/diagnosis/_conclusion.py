@@ -48,7 +48,9 @@ def with_facets(facets: Fit, fits: list[Fit], judge: Judge, telling: Telling) ->
 
 def or_the_mesh(found: list[Fit], where: str) -> str:
     """For causes that fit, but no better than a coarse mesh might."""
-    findings = [f"the mesh is too coarse {where}", *_findings(found)]
+    # A mistake may have been fitted from several starts, of which the best comes first.
+    distinct = {frozenset(fit.mistakes): fit for fit in reversed(found)}.values()
+    findings = [f"the mesh is too coarse {where}", *_findings([fit for fit in found if fit in distinct])]
     return f"{_cannot_tell(findings, _RIVALS_SHOWN)} A finer mesh there would."
 
 

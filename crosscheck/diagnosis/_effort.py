@@ -3,7 +3,7 @@
 from crosscheck.case import Magnet
 from crosscheck.meshing import symmetries
 
-MOST_WORK = 14_000.0
+MOST_WORK = 24_000.0
 """That one diagnosis may spend on iron that takes a solve."""
 
 _RING, _PLATES, _SIDE, _LINE = 5.0, 12.0, 0.15, 0.1

@@ -24,7 +24,7 @@ class _Work(NamedTuple):
 
 
 _IN_CLOSED_FORM = _Work(screening=900, refining=400, starting=400, pairing=600)
-_BY_SOLVING = _Work(screening=8000, refining=3000, starting=1500, pairing=2500)
+_BY_SOLVING = _Work(screening=12_000, refining=3000, starting=1500, pairing=2500)
 
 _LEAST_SCREENED, _LEAST_REFINED, _MOST_REFINED = 40, 3, 14
 _MOST_PAIRS, _MOST_SEEDS, _MOST_SECONDS, _PAIRED_AMONG = 8, 3, 150, 25
@@ -73,6 +73,11 @@ class Search:
                     self.fits.append(fitter.refined(start))
             if self.is_settled():
                 return
+
+    @property
+    def left_some_out(self) -> bool:
+        """Of the rare mistakes too."""
+        return self.is_cut_short or self._fitter.forward.refused > 0
 
     def is_settled(self) -> bool:
         return any(map(self._judge.is_sure, self.explaining()))

@@ -172,3 +172,14 @@ def test_coarse_outer_air_is_no_mistake_in_the_model(tmp_path, coil, left, outwa
     np.savetxt(file, np.column_stack([points.real, points.imag, potential]), delimiter=",")
     result = crosscheck.grade(case, file, columns="x,y,A" if left else "r,z,A", length_unit="m", field_unit="T")
     assert (result.verdict, result.diagnoses) == ("fail", ())
+
+
+def test_a_side_is_tried_before_the_corners_of_many_blocks(tmp_path):
+    blocks = [
+        {"points": [[sx * x, sy * y] for x, y in ((30, 5), (50, 5), (50, 20), (30, 20))], "current": -2500 * sx}
+        for sx in (1, -1)
+        for sy in (1, -1)
+    ]
+    case = FRAME.with_overrides({"disc": None, "polygon": blocks})
+    result = fitted(tmp_path, case, {"iron.0.holes.0": [[-60, -31], [60, -31], [60, 31], [-60, 31]]})
+    assert named(result) == [("dimension", "iron.0.holes.0.0.1", pytest.approx(-31, abs=0.01))]
