@@ -8,9 +8,11 @@ from crosscheck.compare._run import Runner, run
 from crosscheck.compare._scales import point_floors
 from crosscheck.compare._users_run import users_answer, users_run
 from crosscheck.compare._zone_verdicts import ZoneTolerances
+from crosscheck.compare._zones import ZONES
 
 __all__ = [
     "FILE_TOLERANCE",
+    "ZONES",
     "GradedFile",
     "Reference",
     "RowErrors",

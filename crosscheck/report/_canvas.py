@@ -63,6 +63,7 @@ def _wipe(axes: Any) -> None:
     for artist in (*axes.lines, *axes.collections, *axes.texts, *axes.patches, axes.get_legend()):
         if artist:
             artist.remove()
+    axes.containers.clear()
     axes.relim()
     axes.set(visible=False, title="", xlabel="", ylabel="", facecolor="white", xlim=(0, 1), ylim=(0, 1))
     axes.set_autoscale_on(True)
@@ -94,12 +95,13 @@ def label_decades(axis: Any) -> None:
     )
 
 
-def chart(figure: Figure, legend_inches: float = 1.55) -> Any:
-    """Axes with a grid, and room on the right for a legend."""
+def chart(figure: Figure, legend_inches: float = 1.55, label_inches: float = 0.85) -> Any:
+    """Axes with a grid, and room on the right for a legend and on the left for labels."""
     width, height = figure.get_size_inches()
-    axes = axes_at(figure, (0.85 / width, 0.5 / height, 1 - (1.0 + legend_inches) / width, 1 - 0.8 / height))
+    across = width - label_inches - legend_inches - 0.15
+    axes = axes_at(figure, (label_inches / width, 0.5 / height, across / width, 1 - 0.8 / height))
+    axes.grid(True)
     if axes.spines["top"].get_visible():
-        axes.grid(True)
         axes.xaxis.set_label_coords(0.5, -0.25 / (height - 0.8))
         axes.spines[["top", "right"]].set_visible(False)
     return axes

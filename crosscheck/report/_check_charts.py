@@ -21,6 +21,7 @@ from crosscheck.report._canvas import (
 from crosscheck.report._multipole_table import harmonic_order
 from crosscheck.results import ZERO_BY_SYMMETRY, Check, Result
 
+_LONGEST_NAME, _INCHES_PER_LETTER = 28, 0.068
 _MOST_QUANTITIES, _MOST_MODELS = 14, 5
 
 _BOTTOM = -12
@@ -94,8 +95,9 @@ def deviations_chart(result: Result) -> Plot | None:
     heights = list(rows.values())
     models = list(dict.fromkeys(item.model for item in result.approximations if item.quantity in rows))
     solver = "the file's" if "file" in result.fem else "FEM's"
+    names = [one_line(name)[:_LONGEST_NAME] for name in rows]
     with canvas(*WIDE) as figure:
-        axes = chart(figure)
+        axes = chart(figure, label_inches=max(0.85, 0.2 + _INCHES_PER_LETTER * max(map(len, names))))
         deviations = decades([check.deviation for check in checks])
         axes.plot(deviations, heights, "o", color=COLOURS[0], label=f"{solver} deviation")
         tolerances = decades([check.tolerance for check in checks])
@@ -112,7 +114,7 @@ def deviations_chart(result: Result) -> Plot | None:
                 linestyle="",
                 markersize=6,
             )
-        axes.set_yticks(heights, [one_line(name) for name in rows])
+        axes.set_yticks(heights, names)
         axes.set(xlabel="deviation from the exact value, relative", ylim=(len(rows) - 0.5, -0.5), title="Deviations")
         low, high = axes.get_xlim()
         axes.set_xlim(np.floor(low), np.ceil(high))

@@ -224,7 +224,9 @@ def _departure_plot(view: View, solution: Solution, cells: Array, centres: Array
     with canvas() as figure:
         axes = view.axes(figure, "|B − exact| / |B|" if exact else "|B − linear iron's| / |B|")
         shade = np.tile(decades(departure)[nearest], meshed.symmetry.copies)
-        painted = _painted(axes, grid, shade, cmap="magma_r", vmin=-12 if exact else -4, vmax=0)
+        # Saturation may change the field by more than itself, and the outlines must still show.
+        lowest, highest = (-12, 0) if exact else (-4, 2)
+        painted = _painted(axes, grid, shade, cmap="magma_r", vmin=lowest, vmax=highest)
         view.outlines(axes, "#2a2a2a", 0.5)
         label_decades(view.colour_bar(figure, painted))
         if not exact:

@@ -1,5 +1,6 @@
 """The tables of a file's rows: a line for each zone, and each zone's worst values."""
 
+from crosscheck.compare import ZONES
 from crosscheck.report._multipole_table import without_round_off
 from crosscheck.report._table import Table
 from crosscheck.report._text import number, small
@@ -45,5 +46,14 @@ def zone_tables(result: Result) -> list[Table]:
             ["zone", "rows", "deviation", "tolerance", "verdict", "note" if any(zone.note for zone in zones) else ""],
             summary,
             "<>>><<",
+            _unseen(result),
         ),
     ]
+
+
+def _unseen(result: Result) -> str:
+    """A mistake that shows only where a file has no row cannot fail it."""
+    has_iron = any(result.input.get(table) for table in ("layer", "iron", "plates"))
+    seen = {zone.zone for zone in result.zones or ()}
+    unseen = [zone for zone in ZONES if zone not in seen and (has_iron or zone != "iron")]
+    return f"No row lies in the {' or the '.join(unseen)}, so the field there is not judged." if unseen else ""

@@ -5,7 +5,9 @@ import re
 from dataclasses import replace
 from xml.etree import ElementTree
 
+import numpy as np
 import pytest
+from foreign_files import saved, table
 from records import broken, check, result, study, unrefereed
 
 import crosscheck
@@ -151,3 +153,11 @@ def test_the_short_form_on_the_terminal_keeps_the_remedy():
 def test_a_long_sweep_still_shows_its_failure(words):
     points = [replace(BAD if x == 70 else GOOD, parameters={"x": x}) for x in range(80)]
     assert "bad [x=70] fail" in words(study(*points, kind="sweep"))
+
+
+def test_a_report_says_which_zones_a_file_leaves_unjudged(cli, tmp_path):
+    points = 0.017 * np.exp(2j * np.pi * np.arange(64) / 64)
+    bx, by = crosscheck.analytic.solve("sector-dipole").field(points.real, points.imag)
+    outcome = cli("compare", "sector-dipole", saved(tmp_path, table(points, bx + 1j * by)), "--strict")
+    assert outcome.status == 0
+    assert "No row lies in the coil or the iron or the outside" in outcome.out
