@@ -26,6 +26,9 @@ _HARMONICS = (16, 32, 64, 128, 256, 512, 1024, 2048)
 _GROWTH, _USUAL_NODES, _MOST_NODES = 3.3, 60_000, 350_000
 """A level has the first times the nodes of the last, and may have the second; the third if it is decisive."""
 
+_USUAL_STEPS = 600
+"""A steep table takes more steps of conjugate gradients, and its nodes then count for as much more."""
+
 _DECISIVE = 0.5, 30.0
 """The errors, over the tolerance, at which one more level may settle a verdict."""
 
@@ -78,6 +81,7 @@ class SpectralField(PlanarField):
         self._strata = LinearStrata(magnet, self._across, self._around.orders, linear)
         self._equation = SteelEquation(magnet, self._across, self._around, self._strata)
         self._solve(1.0, coarser)
+        self._cost = self._values.size * max(1.0, self._equation.inner_steps / _USUAL_STEPS)
 
     @cached_property
     def finer(self) -> SpectralField:
@@ -86,7 +90,7 @@ class SpectralField(PlanarField):
     def is_worth_refining(self, shortfall: float) -> bool:
         """`shortfall` is its error over the tolerance. A dear level is solved only if it may settle a verdict."""
         most = _MOST_NODES if _DECISIVE[0] < shortfall < _DECISIVE[1] else _USUAL_NODES
-        return self.level + 1 < len(_HARMONICS) and _GROWTH * self._values.size <= most
+        return self.level + 1 < len(_HARMONICS) and _GROWTH * self._cost <= most
 
     def saturation_scale(self, b_sat: float) -> float:
         return self._saturation(b_sat).scale if self.peak_field() else math.inf

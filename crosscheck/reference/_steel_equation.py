@@ -28,6 +28,8 @@ _REUSED_BELOW = 1e-2
 
 
 class SteelEquation:
+    """`inner_steps` counts those of conjugate gradients in the last solve."""
+
     def __init__(self, magnet: Magnet, across: Across, around: Around, strata: LinearStrata) -> None:
         self._across, self._around, self._strata = across, around, strata
         self._radii, self._weights = np.exp(across.samples)[:, None], across.weights[:, None]
@@ -36,10 +38,12 @@ class SteelEquation:
         self._differences = Differences(magnet, across, around)
         self._load = np.zeros((len(across.nodes), around.count))
         self._load[strata.rows] = around.values(strata.loads.T)
+        self.inner_steps = 0
 
     def solved(self, scale: float, start: Array | None) -> Array:
         """With every current times `scale`."""
         potential, size = np.zeros_like(self._load) if start is None else start, math.inf
+        self.inner_steps = 0
         for _ in range(_MOST_STEPS):
             gradient = self._gradient(potential)
             nu, slope = self._reluctivities(gradient)
@@ -95,6 +99,7 @@ class SteelEquation:
 
     def _step(self, tensor: Array, residual: Array, inverse: Callable[[Array], Array]) -> Array:
         def tangent(values: Array) -> Array:
+            self.inner_steps += 1
             step = values.reshape(residual.shape)
             across_steel, around_steel = self._gradient(step)
             return self._response(step, tensor[0] * across_steel + tensor[1] * around_steel).ravel()
