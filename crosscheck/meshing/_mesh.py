@@ -179,6 +179,8 @@ class Mesh:
     def quality(self) -> Array:
         """Each cell's least Jacobian over that of the straight cell; not positive if it is inside out."""
         quality, cells = np.ones(len(self.cells)), np.flatnonzero(self.curved)
+        if not cells.size:
+            return quality
         samples = np.array([[0.02, 0.96, 0.02, 0.49, 0.49, 0.02], [0.02, 0.02, 0.96, 0.02, 0.49, 0.49]])
         _, along_xi, along_eta = self.map(cells, samples)
         areas = self.doubled_areas[cells, None]

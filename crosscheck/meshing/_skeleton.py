@@ -75,7 +75,7 @@ def skeleton_of(layout: Layout, mesh_size: float, length: float) -> Skeleton:
 
 
 def uncrowded(skeleton: Skeleton) -> Skeleton:
-    while (crowded := _crowded_arcs(skeleton)).any():
+    while skeleton.sweeps.any() and (crowded := _crowded_arcs(skeleton)).any():
         skeleton = skeleton.split(crowded)
     return skeleton
 
