@@ -35,7 +35,9 @@ class Model:
         self._system = System(problem, meshed, self.space, conditions_of(problem, meshed, self.space, reluctivity))
         loads, self.meshed_current = loads_of(magnet, meshed, self.space)
         self._cells = self._linear_cells(reluctivity, loads)
-        self._newton = Newton(magnet, meshed, self.space, self._system, self._cells) if magnet.saturates else None
+        self._newton = None
+        if magnet.saturates:
+            self._newton = Newton(magnet, meshed, self.space, self._system, self._cells, loads)
         self._solved: dict[float, Array] = {}
 
     def _linear_cells(self, reluctivity: Array, loads: Array) -> Condensed:

@@ -64,12 +64,15 @@ class _Tangent(NamedTuple):
 
 
 class Newton:
-    """`linear` holds the cells that do not saturate. The others are assembled at each step."""
+    """`linear` holds the cells that do not saturate. The others are assembled at each step, with their `loads`."""
 
-    def __init__(self, magnet: Magnet, meshed: Meshed, space: Space, system: System, linear: Condensed) -> None:
+    def __init__(
+        self, magnet: Magnet, meshed: Meshed, space: Space, system: System, linear: Condensed, loads: Array
+    ) -> None:
         self._space, self._system, self._linear = space, system, linear
         saturating = meshed.saturating(magnet)
         self._iron, self._others = np.flatnonzero(saturating), np.flatnonzero(~saturating)
+        self._loads = loads[self._iron]
         self._magnet, self._media = magnet, meshed.media[self._iron]
         self._steels = [(self._media == i, medium.steel) for i, medium in enumerate(magnet.media) if medium.steel]
         self._sample = space.sample(self._iron)
@@ -89,7 +92,7 @@ class Newton:
         tangent, state = self._tangent(start), None
         memory: Memory = {}
         for iteration in range(1, _MOST_ITERATIONS + 1):
-            trial = self._solution_with(tangent, cells, memory)
+            trial = self._solution_with(tangent, cells, scale, memory)
             strength, curve = tangent.strength(trial.field), self._tangent(trial.field)
             residual = self._residual(strength, curve)
             if residual < tolerance:
@@ -104,7 +107,7 @@ class Newton:
             f"after {_MOST_ITERATIONS} iterations.\nLook for a kink in the B-H table, or try another fem.order."
         )
 
-    def _solution_with(self, tangent: _Tangent, cells: Condensed, memory: Memory) -> _State:
+    def _solution_with(self, tangent: _Tangent, cells: Condensed, scale: float, memory: Memory) -> _State:
         """With the tangent in place of the curve. The iron's part of `cells` is overwritten."""
         of_rings = self._magnet.axisymmetric
         for part, sample in self._parts:
@@ -114,7 +117,7 @@ class Newton:
             loads = sample.vectors(
                 forms.saturating_load, (0, 1, 2) if of_rings else (1, 2), field=tangent.field[:, part], **material
             )
-            cells.store(self._iron[part], matrices, loads)
+            cells.store(self._iron[part], matrices, loads + scale * self._loads[part])
         rims = self._system.solve(cells.matrices, cells.loads, memory)
         return _State(rims, self._field(cells.expand(rims.cells)[self._iron]))
 

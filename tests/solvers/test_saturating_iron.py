@@ -143,3 +143,10 @@ def test_a_users_solver_is_run_at_the_saturation_current_too(gain, verdict):
 
     result = crosscheck.run(magnet, solver=solver)
     assert (result["B_peak"].verdict, result["I_sat"].verdict, result.verdict) == ("pass", verdict, verdict)
+
+
+@pytest.mark.parametrize("solver", ["fast", "scikit-fem"])
+@pytest.mark.parametrize(("radius", "current"), [(0.04, 4e4), (0.06, -4e4)])
+def test_a_sheet_may_lie_on_the_surface_of_saturating_iron(solver, radius, current):
+    magnet = tube(shell=None, sheet=[{"radius": radius, "harmonic": 1, "current": current}], **{"fem.order": 6})
+    assert_passes(crosscheck.run(magnet, solver=solver))
