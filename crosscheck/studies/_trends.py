@@ -197,9 +197,7 @@ class Trend:
         before, last = self._changes
         if np.mean(before * last) < _ALIGNED * _rms(before) * _rms(last):
             return False
-        if self.order_of_changes is None:
-            return self._moves_away
-        return self.order_of_changes < _SLOWEST
+        return (self.order_of_changes or 0.0) < _SLOWEST
 
     @property
     def _moves_away(self) -> bool:

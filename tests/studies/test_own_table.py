@@ -125,3 +125,10 @@ def test_a_slow_drift_out_of_the_tolerance_is_no_floor(tmp_path, limit, order):
     found = converge_table(table, exact={"B1": 1.0})["convergence"]
     assert found["verdict"] == "unchecked"
     assert f"grows as the size falls. These levels cannot rule out a lasting error of {limit:.1e}" in found["text"]
+
+
+@pytest.mark.parametrize("errors", [(7.5, 6.5, 4.5, 0.5), (9, 7, 5, 3, 1, -1)])
+def test_steps_that_do_not_shrink_only_pass_through_the_exact_value(tmp_path, errors):
+    sizes = 0.5 ** np.arange(len(errors))
+    table = saved(tmp_path, "size,B1\n" + rows(sizes, 1 + 1e-5 * np.array(errors)))
+    assert converge_table(table, exact={"B1": 1.0})["convergence"]["verdict"] == "unchecked"
