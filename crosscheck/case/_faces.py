@@ -70,9 +70,11 @@ def corners_of(faces: Sequence[Face], mu_r: Array, length: float) -> list[Corner
         if len(arms) == 2 and arms[0] // 2 == arms[1] // 2:
             continue  # where a whole circle starts
         # A short way along, tangent arms have parted.
-        parted = directions[arms] + _CUSP * bends[arms] / (np.abs(bends[arms]).max() or 1)
-        arms = arms[np.argsort(parted % TURN)]
-        angles = (np.roll(directions[arms], -1) - directions[arms] + _CUSP) % TURN - _CUSP
+        turns = _CUSP * bends[arms] / (np.abs(bends[arms]).max() or 1)
+        parted = (directions[arms] + turns) % TURN
+        order = np.argsort(parted)
+        arms, unwrapped = arms[order], (parted - turns)[order]
+        angles = np.diff(unwrapped, append=unwrapped[0] + TURN)
         wedges = mu_r[on_left[arms]]
         corner = Corner(
             point=point,

@@ -12,7 +12,7 @@ from crosscheck.meshing._layout import Layout, layout_of
 from crosscheck.meshing._mesh import Mesh
 from crosscheck.meshing._meshed import Meshed
 from crosscheck.meshing._reference_circle import symmetry_to_mesh
-from crosscheck.meshing._triangulation import fair_mesh, inside_out
+from crosscheck.meshing._triangulation import fair_mesh, require_valid
 
 
 def mesh_of(problem: Problem, max_dofs: float = MAX_DOFS) -> Meshed:
@@ -31,8 +31,8 @@ def finished(problem: Problem, meshed: Meshed, halvings: int, max_dofs: float, g
     for _ in range(halvings):
         meshed = meshed.refined()
     mesh = meshed.mesh.with_geometry(geometry or problem.file.fem.geometry or meshed.mesh.geometry)
-    if (halvings or mesh is not meshed.mesh or problem.mesh_file) and (quality := mesh.quality()).min() <= 0:
-        raise inside_out(problem, mesh.centres[quality.argmin()])
+    if halvings or mesh is not meshed.mesh or problem.mesh_file:
+        require_valid(problem, mesh)
     return replace(meshed, mesh=mesh)
 
 

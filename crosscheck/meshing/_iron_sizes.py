@@ -43,10 +43,12 @@ class IronSizes:
         sharp = self._in_reach([(c.point, self._least_size(c)) for c in magnet.corners if _takes_layers(c)])
         layers = problem.file.fem.corner_layers
         self.corners = sharp if layers is None else []
+        # The straight edges of a layer would cross a curved face, unless the cells there are small.
+        cleared = [corner for corner in sharp if self._has_arc(corner[0])] if layers else self.corners
         self.layered = [] if layers is None else [(z, layers) for z, _ in sharp]
         cusps = self._in_reach([(c.point, _SMALLEST_AT_CUSP * magnet.iron_reach) for c in magnet.corners if c.is_cusp])
         # Around a cusp, the circle puts the points of its two faces opposite each other.
-        self.clearings = clearings = self._clearings(self.corners + cusps, probes, curves)
+        self.clearings = clearings = self._clearings(cleared + cusps, probes, curves)
         self.circles: list[Curve] = [Arc(*clearing) for clearing in clearings]
         joints = [(c.point, _WEAK_CORNER * c.arm) for c in magnet.corners if not c.is_sharp and self._bends_at(c)]
         self.singularities = [(z, 2.5 * radius) for z, radius in clearings] + self._in_reach(joints)
@@ -80,6 +82,10 @@ class IronSizes:
         exponent, length = corner.exponent, min(self._magnet.size, 10 * corner.arm)
         size = length * (_CORNER_ERROR / (1 - exponent) ** 2) ** (0.5 / exponent)
         return max(size, _SMALLEST * self._magnet.iron_reach)
+
+    def _has_arc(self, point: complex) -> bool:
+        arcs = [curve for curve in self._magnet.surfaces.curves if isinstance(curve, Arc)]
+        return any(min(abs(arc.start - point), abs(arc.end - point)) < 1e-6 * arc.length for arc in arcs)
 
     def _bends_at(self, corner: Corner) -> bool:
         """A seam leaves corners on faces that run on unchanged."""

@@ -44,8 +44,8 @@ class Layout:
     """`stand_ins` maps a line's index among the conductors to the disc that is meshed in its place.
 
     Cells are graded towards each of the `corners`, down to the size that goes with it. The `clearings` are the
-    centres and radii of the circles among the `curves` that stand around them. The `layered` corners have no such
-    circle, and go with a count of layers.
+    centres and radii of the circles among the `curves` that stand around them. The `layered` corners go with a
+    count of layers, and have such a circle only where a face is curved.
     """
 
     symmetry: Symmetry

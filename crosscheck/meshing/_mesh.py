@@ -187,6 +187,13 @@ class Mesh:
         quality[cells] = (cross(along_xi, along_eta) / np.where(areas, areas, np.inf)).min(axis=1)
         return quality
 
+    def inside_out(self) -> Array:
+        """Whether each cell is, or else is folded over a neighbour: both then lie on one side of their edge."""
+        _, numbers, counts = self.edges
+        sides = np.sign(self.doubled_areas)[:, None] * [1, 1, -1]
+        is_folded = (np.bincount(numbers.ravel(), sides.ravel()) != 0) & (counts == 2)
+        return is_folded[numbers].any(axis=1) | (self.quality() <= 0)
+
     def refined(self) -> Mesh:
         """Every cell in four, with new points on the true edges. Cell i's children are i, i + n, i + 2n, i + 3n."""
         first, numbers, _ = self.edges

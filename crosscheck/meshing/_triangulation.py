@@ -36,7 +36,7 @@ def fair_mesh(problem: Problem, layout: Layout, mesh_size: float, admit: Callabl
         if not (kept := np.isin(keys, cell_keys)).all():
             # Their chords cross, though the curves do not.
             if repairs == _MOST_REPAIRS:
-                raise inside_out(problem, skeleton.middles[kept.argmin()])
+                raise _no_mesh(problem, skeleton.middles[kept.argmin()])
             skeleton = uncrowded(skeleton.split(~kept))
             continue
         mesh = Mesh.from_triangles(points, triangles, skeleton.edges, skeleton.bulges)
@@ -60,12 +60,16 @@ def fair_mesh(problem: Problem, layout: Layout, mesh_size: float, admit: Callabl
             break
         skeleton = uncrowded(skeleton.split(to_split))
     if quality.min() <= 0:
-        raise inside_out(problem, mesh.centres[quality.argmin()])
-    corners = layout.corners + sizes_after(mesh, layout.layered)
-    mesh = graded(mesh, corners)
-    if corners and (quality := mesh.quality()).min() <= 0:
-        raise inside_out(problem, mesh.centres[quality.argmin()])
+        raise _no_mesh(problem, mesh.centres[quality.argmin()])
+    if corners := layout.corners + sizes_after(mesh, layout.layered):
+        mesh = graded(mesh, corners)
+        require_valid(problem, mesh)
     return mesh
+
+
+def require_valid(problem: Problem, mesh: Mesh) -> None:
+    if (is_invalid := mesh.inside_out()).any():
+        raise _no_mesh(problem, mesh.centres[is_invalid.argmax()])
 
 
 def _faces_flat_corner(mesh: Mesh, on_skeleton: Array) -> Array:
@@ -74,7 +78,7 @@ def _faces_flat_corner(mesh: Mesh, on_skeleton: Array) -> Array:
     return others_on_skeleton & (mesh.opposite_angles() > _FLAT_ANGLE)
 
 
-def inside_out(problem: Problem, point: complex) -> SolverError:
+def _no_mesh(problem: Problem, point: complex) -> SolverError:
     return SolverError(
         f"no valid mesh was found near {problem.place(point)}: curved cells there turn inside out.\n"
         "Let features that nearly touch either touch or stand further apart, or try another fem.mesh_size."

@@ -272,4 +272,6 @@ def _plateau_cause(problem: Problem, vary: str, finest: Result) -> tuple[str | N
         return edges
     if vary == "fem.outer_radius":
         return "mesh", "The mesh now limits it: raise fem.order."
+    if vary == "fem.order" and settings.mesh_size > 1:
+        return None, f"fem.mesh_size = {settings.mesh_size:g} may leave cells too large for any order: try 1 first."
     return None, "No setting explains it, so suspect the solver."

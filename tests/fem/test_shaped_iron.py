@@ -10,7 +10,8 @@ from support import assert_passes, box, case, line, ring, solved
 
 import crosscheck
 from crosscheck.case import problem_of
-from crosscheck.meshing import mesh_of
+from crosscheck.fem import Space
+from crosscheck.meshing import Mesh, mesh_of
 from crosscheck.reference import referee_of
 from crosscheck.solvers import sample_points
 
@@ -35,6 +36,10 @@ HARD = {
             {"outline": {"radius": 0.8}, "holes": [{"radius": 0.5}], "mu_r": 1e3},
             {"outline": {"y": -0.1, "radius": 0.4}, "mu_r": 1.01},
         ],
+        **WIRE,
+    },
+    "an arc that leaves a face at a tangent": {
+        "iron": [{"outline": [[-2, -2], [0, -2], [0, -1, -90], [-0.5, -1.5], [-2, -1.5]], "mu_r": 1e3}],
         **WIRE,
     },
     "a slender core": {
@@ -64,13 +69,15 @@ def test_without_its_layers_at_corners_the_mesh_fails(monkeypatch):
     assert solved("h-type-dipole").verdict == "fail"
 
 
+def iron_area(magnet):
+    meshed = mesh_of(problem_of(magnet))
+    return Space(meshed.mesh, 8).sample(np.flatnonzero(meshed.media > 0)).measure.sum()
+
+
 def test_the_layers_keep_curved_faces_exact():
     """The cells of a lens, which has sharp corners between arcs, add up to its area."""
-    from crosscheck.fem import Space
-
     lens = {"outline": [[2, -1, 90], [2, 1, 90]], "mu_r": 100}
-    meshed = mesh_of(problem_of(case(iron=[lens], line=[line(0.5, 0.1)], multipoles={"r_ref": 0.3})))
-    area = Space(meshed.mesh, 8).sample(np.flatnonzero(meshed.media == 1)).measure.sum()
+    area = iron_area(case(iron=[lens], line=[line(0.5, 0.1)], multipoles={"r_ref": 0.3}))
     assert area == pytest.approx(math.pi - 2, rel=1e-12)
 
 
@@ -168,6 +175,25 @@ def test_each_counted_layer_at_a_corner_gains_what_its_exponent_allows():
     # A layer makes the cells 4 times smaller, and a right angle of iron converges at order 4/3.
     assert gains == pytest.approx(4 ** (4 / 3), rel=0.2)
     assert "more fem.corner_layers than 0" in results[0].message
+
+
+@pytest.mark.parametrize("seed", [3, 24, 80])
+def test_counted_layers_keep_within_curved_faces(seed):
+    """Each of these has a sharp corner at the end of an arc."""
+    coarse = shaped_case(seed).with_overrides({"fem.corner_layers": 3, "fem.mesh_size": 2})
+    assert iron_area(coarse) == pytest.approx(iron_area(shaped_case(seed)), rel=1e-9)
+
+
+def test_a_cell_folded_over_its_neighbour_is_inside_out():
+    cells, straight = np.array([[0, 1, 2], [1, 2, 3]]), np.zeros((2, 3), complex)
+    assert not Mesh(np.array([0, 1, 1j, 1 + 1j]), cells, straight).inside_out().any()
+    assert Mesh(np.array([0, 1, 1j, 0.2 + 0.2j]), cells, straight).inside_out().all()
+
+
+def test_a_plateau_on_a_very_coarse_mesh_is_not_blamed_on_the_solver():
+    coarse = case(**HARD["a slender core"], fem={"mesh_size": 4})
+    found = crosscheck.converge(coarse, vary="fem.order")["convergence"]
+    assert "fem.mesh_size = 4 may leave cells too large" in found["text"]
 
 
 def test_a_study_without_layers_expects_the_corners_order():
