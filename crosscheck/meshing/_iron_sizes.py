@@ -39,7 +39,7 @@ class IronSizes:
     def __init__(self, problem: Problem, symmetry: Symmetry, probes: Array, curves: list[Curve]) -> None:
         """`curves` are all else that is meshed."""
         self._magnet = magnet = problem.magnet
-        self._mirrors = symmetry.mirrors
+        self._symmetry = symmetry
         sharp = self._in_reach([(c.point, self._least_size(c)) for c in magnet.corners if _takes_layers(c)])
         layers = problem.file.fem.corner_layers
         self.corners = sharp if layers is None else []
@@ -68,7 +68,7 @@ class IronSizes:
         magnet, (points, sizes) = self._magnet, np.array(corners).T
         others = Outline([*magnet.surfaces.curves, *curves])
         marks = np.concatenate([others.starts, others.ends, probes, [line.position for line in magnet.lines]])
-        heights = [np.abs(mirror.height(points)) for mirror in self._mirrors]
+        heights = [np.abs(mirror.height(points)) for mirror in self._symmetry.mirrors]
         apart = np.column_stack([others.distances(points), np.abs(points[:, None] - marks), *heights])
         room = np.where(apart > 1e-8 * magnet.iron_reach, apart, np.inf).min(axis=1)
         # A curved arm must cross the circle nearly square.
@@ -126,9 +126,7 @@ class IronSizes:
         return found
 
     def _in_reach(self, features: list[Feature]) -> list[Feature]:
-        """Those beyond a mirror have an image that is nearer."""
-        slack = 1e-9 * self._magnet.iron_reach
-        return [(z, size) for z, size in features if all(mirror.height(z) > -slack for mirror in self._mirrors)]
+        return self._symmetry.within(features, self._magnet.iron_reach)
 
 
 def _takes_layers(corner: Corner) -> bool:

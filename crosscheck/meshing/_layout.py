@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -104,12 +105,13 @@ def _planar(problem: Problem, symmetry: Symmetry, most_meshed_lines: float) -> L
     bands += steel_bands(problem, symmetry)
     # An off-centre circle may lie beside a block or beyond the coil, so it sees what a probe there would.
     is_observed = bool(observed or of_steel or probes.size or off_centre or asks_of_sources(problem))
-    grains = [_grain(body, is_observed) for body in bodies if body.bounds[0]] + iron.bodies
+    within = partial(symmetry.within, length=magnet.size)
+    grains = within([_grain(body, is_observed) for body in bodies if body.bounds[0]]) + iron.bodies
     at_sources, too_fine = split_for_gmsh(source_corners(problem, symmetry), boundary)
     grains += at_sources
     sizing = Sizing(
         bodies=Features([(0j, core), *grains, *((circle.centre, circle.radius) for circle in off_centre)]),
-        singularities=Features(_singularities(bodies) + iron.singularities),
+        singularities=Features(within(_singularities(bodies)) + iron.singularities),
         probes=Features([(probe, 0.0) for probe in probes.tolist()] + iron.observers),
         observed_radii=observed,
         steel_radii=of_steel,
@@ -118,7 +120,7 @@ def _planar(problem: Problem, symmetry: Symmetry, most_meshed_lines: float) -> L
         bands=bands,
         coil_radius=magnet.size / 2 if is_observed else math.inf,
         outer_fall=3 / (1 + max(symmetry.copies // 2, *(c.harmonic for c in magnet.conductors))),
-        point_loads=Features([(line.position, 0.0) for line in magnet.lines])
+        point_loads=Features(within([(line.position, 0.0) for line in magnet.lines]))
         if magnet.lines and not stand_ins
         else None,
     )

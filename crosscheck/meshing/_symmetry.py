@@ -7,6 +7,7 @@ import math
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
@@ -99,6 +100,14 @@ class Symmetry:
                 turn[beyond] *= np.where(flipped[beyond], axis.conjugate(), axis)
                 flipped ^= beyond
         return Folding(points, sign, turn, flipped)
+
+    def within(self, features: list[tuple[complex, float]], length: float) -> list[tuple[complex, float]]:
+        """Of points with sizes, those in the model. Any other has an image that is nearer to every cell."""
+        points = np.array([point for point, _ in features], complex)
+        is_within = np.ones(len(points), bool)
+        for mirror in self.mirrors:
+            is_within &= mirror.height(points) > -1e-9 * length
+        return list(compress(features, is_within))
 
     def images(self) -> list[Image]:
         """The copies that make the whole, the model itself first."""

@@ -122,7 +122,7 @@ def measure():
                 if trial.error < targets[-1] or trial.seconds > _PATIENCE[trial.solver]:
                     break
         # The machine's speed drifts, so the solvers take turns and each keeps its best time.
-        for rounds, slack in ((1, 1.5), (3, 1.2)):
+        for rounds, slack in ((1, 3.0), (2, 1.5), (3, 1.2)):
             trials = _front([t for t in trials if targets[-1] / 1e3 < t.error < 1e-2], slack)
             _take_turns([t for t in trials if t.seconds < 0.15], rounds)
         passing = [
