@@ -111,6 +111,10 @@ def h_type_dipole(order, layers, curvature):
         face.edges.Min(X).name = "held"
     for corner in (48, 20), (55, 27), (55, 80), (125, 80):
         yoke.vertices.Nearest((*corner, 0)).hpref = 1
+    if order > 7:
+        # Below 1e-8, the yoke's own cells and its outer corner limit the error.
+        yoke.maxh = 100
+        yoke.vertices.Nearest((190, 145, 0)).hpref = 1
     mesh = _mesh([aperture, air - yoke - coil, coil, yoke], order, rim, curvature, layers)
     space = ng.H1(mesh, order=order, dirichlet="held")
     u, v = space.TnT()
