@@ -116,7 +116,9 @@ def _moves(problem: Problem, label: str) -> Iterator[_Move]:
         elif key in _CURRENTS and value:
             yield _current(key, value)
         elif key not in _CURRENTS and math.isfinite(value):
-            yield _shift(problem, numbers, (key,))
+            yield (move := _shift(problem, numbers, (key,)))
+            if _shared_kind(key) == "radius" and _has_sheet_on_surface(problem, value):
+                yield _reversed(move)
     for keys in _TOGETHER:
         if all(math.isfinite(numbers.get(key, math.inf)) for key in keys):
             yield _shift(problem, numbers, keys)
@@ -127,6 +129,16 @@ def _moves(problem: Problem, label: str) -> Iterator[_Move]:
         yield _turn(lambda z: {"x": z[0].real, "y": z[0].imag}, np.array([complex(table.x, table.y)]))
     if points := getattr(table, "points", None):
         yield from _outline_moves(problem, np.array([complex(*point) for point in points]))
+
+
+def _has_sheet_on_surface(problem: Problem, radius: float) -> bool:
+    is_surface = any(radius in (layer.r_inner, layer.r_outer) for layer in problem.file.layer)
+    return is_surface and any(sheet.radius == radius for sheet in problem.file.sheet)
+
+
+def _reversed(move: _Move) -> _Move:
+    """Where the field has a kink, the slope on one side says nothing of the other."""
+    return replace(move, values=lambda x: move.values(-x))
 
 
 def _permeability(mu_r: float) -> _Move:

@@ -280,6 +280,8 @@ class _Impossible(Exception):
 
 
 def _require_possible(magnet: Magnet, case: Magnet) -> None:
+    if magnet.saturates and any(magnet.media[home].steel for home in magnet.homes):
+        raise _Impossible
     if magnet.axisymmetric:
         heights = np.array([corner.imag for ring in magnet.conductors for corner in ring.corners()])
         if len(magnet.strata) > 1 and (np.abs(heights / magnet.gap - 0.5) > 0.5 + TOUCHING).any():

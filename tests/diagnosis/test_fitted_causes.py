@@ -163,3 +163,15 @@ def test_drawn_mistakes_are_named_and_none_wrongly():
 
 def test_a_right_model_on_a_coarse_mesh_gets_no_modelling_mistake():
     assert [found for found in trial([1, 2, 3, 4, 20060, 20089], coarse=True) if found.outcome == "wrong"] == []
+
+
+@pytest.mark.parametrize(("surface", "radius"), [(0.05, 0.0495), (0.05, 0.0505), (0.08, 0.0795), (0.08, 0.0806)])
+def test_a_sheet_on_a_surface_may_have_moved_to_either_side(tmp_path, surface, radius):
+    magnet = case(
+        layer=[{"r_inner": 0.05, "r_outer": 0.08, "mu_r": 1000}],
+        sheet=[{"radius": surface, "harmonic": 1, "current": 8e4}],
+        multipoles={"r_ref": 0.02},
+    )
+    model = crosscheck.analytic.solve(magnet.with_overrides({"sheet.0.radius": radius}))
+    result = graded(tmp_path, magnet, model, np.append(CIRCLE, 6 * CIRCLE))
+    assert named(result) == [("dimension", "sheet.0.radius", pytest.approx(radius, rel=1e-4))]
