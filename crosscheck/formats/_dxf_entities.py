@@ -246,7 +246,10 @@ def _curve(plane: _Plane, at: Vec3, first: Vec3, second: Vec3, start: float, end
         return circle(centre, abs(spoke))
     if start == end:
         # Programs differ on whether this is nothing or a whole circle.
-        plane.note(f"the {plane.kind} about {plane.source.place(centre)} was ignored: its two angles are the same.")
+        place = plane.source.place(centre)
+        plane.note(
+            f"the {plane.kind} about {place} was ignored: its two angles are the same. For a hole, use a CIRCLE."
+        )
     begins, ends = (centre + spoke * cmath.rect(1, sense * math.radians(angle % 360)) for angle in (start, end))
     return [Side(begins, ends, sense * span, centre)]
 

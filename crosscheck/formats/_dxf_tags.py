@@ -98,9 +98,20 @@ def _text_tags(data: bytes, path: Path) -> list[DXFTag]:
     for section in recovered.section_dict.values():
         for record in section:
             if record[0][1] not in ("HATCH", "MTEXT"):  # unused, and ezdxf fails on them in an R12 file
-                tags += _with_subclasses(record)
+                tags += _with_subclasses(_without_null_handles(record))
         tags.append(DXFTag(0, "ENDSEC"))
     return [*tags, DXFTag(0, "EOF")]
+
+
+def _without_null_handles(record: Iterable[DXFTag]) -> list[DXFTag]:
+    """Some magnet codes give every entity the handle 0, which ezdxf refuses. It makes its own for those with none."""
+    tags: list[DXFTag] = []
+    for tag in record:
+        if tag != (5, "0"):
+            tags.append(tag)
+        elif tags[-1] == (9, "$HANDSEED"):
+            tags.pop()
+    return tags
 
 
 def _with_subclasses(record: Iterable[DXFTag]) -> list[DXFTag]:

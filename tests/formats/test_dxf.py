@@ -342,3 +342,13 @@ def test_slightly_malformed_files(path, content):
 def test_unreadable_files(path, content, words):
     path.write_bytes(content)
     assert words in refusal(read_loops, path, None, MM)
+
+
+def test_entities_may_all_have_the_handle_0(path):
+    header = "0\nSECTION\n2\nHEADER\n9\n$ACADVER\n1\nAC1009\n9\n$HANDSEED\n5\n0\n0\nENDSEC\n"
+    sides = [
+        f"0\nLINE\n5\n0\n8\nSlice\n10\n{x}\n20\n{y}\n11\n{u}\n21\n{v}\n"
+        for (x, y), (u, v) in zip(BOX, BOX[1:] + BOX[:1], strict=True)
+    ]
+    path.write_text(f"{header}0\nSECTION\n2\nENTITIES\n{''.join(sides)}0\nENDSEC\n0\nEOF\n")
+    assert read_loops(path, None, MM).loops == [BOX_LOOP]
