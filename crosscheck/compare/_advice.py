@@ -9,6 +9,9 @@ from crosscheck.solvers import SOLVERS
 _AMPLY_SMALL = 1e-4
 """A residual this far below a check's tolerance is not what fails it."""
 
+_COARSEST_GRADED = 2.0
+"""Beyond this `mesh_size`, a single cell may reach from the magnet to a far boundary."""
+
 
 def advice(problem: Problem, result: Result, excused: Sequence[Check] = ()) -> str | None:
     """The `excused` checks would fail, but for the finite μr that the solver was given for ideal iron."""
@@ -61,7 +64,10 @@ def _remedies(problem: Problem, result: Result) -> str:
     if result.reference and worst.tolerance < result.reference["error"]:
         tries.append(f"a tolerance above the reference's error of {result.reference['error']:g}")
     higher = f"a higher fem.order than {settings.order}, or " if settings.order < solver.orders[-1] else ""
-    tries.append(f"{higher}fem.mesh_size = {settings.mesh_size / 2:g}")
+    if settings.mesh_size > _COARSEST_GRADED:
+        tries.append(f"fem.mesh_size = 1, as {settings.mesh_size:g} may leave cells too large for any order")
+    else:
+        tries.append(f"{higher}fem.mesh_size = {settings.mesh_size / 2:g}")
     if settings.linear_solver == "cg":
         tries.append('fem.linear_solver = "direct"')
     failed = sum(check.verdict == "fail" for check in result.checks)

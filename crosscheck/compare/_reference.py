@@ -1,6 +1,7 @@
 """The analytic side of a case: its questions, their exact answers, and the approximations beside them."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import zip_longest
 from typing import Any
 
@@ -66,6 +67,10 @@ class Reference:
         if finer := self.referee.finer(shortfall):
             self._consult(finer)
         return finer is not None
+
+    def scale_by(self, solution: Field) -> None:
+        """For a case with no referee. Saturation may leave a tenth of the linear field, which set the scales."""
+        self._consult(replace(self.referee, field=solution))
 
     def _consult(self, referee: Referee) -> None:
         problem, magnet = self.problem, self.problem.magnet

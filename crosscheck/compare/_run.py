@@ -78,6 +78,8 @@ class Runner:
                 raise
             result = reference.result(failed, ("The matrix is singular.",), fem=self._settings())
             return replace(result, message=advice(reference.problem, result)), None
+        if not reference.exact:
+            reference.scale_by(solution)
         values = reference.ask(solution)
         details = self._details(solution, scale) | {"seconds": time.perf_counter() - started}
         estimates = {}

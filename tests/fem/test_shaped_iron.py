@@ -194,6 +194,7 @@ def test_a_plateau_on_a_very_coarse_mesh_is_not_blamed_on_the_solver():
     coarse = case(**HARD["a slender core"], fem={"mesh_size": 4})
     found = crosscheck.converge(coarse, vary="fem.order")["convergence"]
     assert "fem.mesh_size = 4 may leave cells too large" in found["text"]
+    assert "Try fem.mesh_size = 1, as 4 may" in crosscheck.run(coarse).message
 
 
 def test_a_study_without_layers_expects_the_corners_order():

@@ -150,3 +150,19 @@ def test_a_users_solver_is_run_at_the_saturation_current_too(gain, verdict):
 def test_a_sheet_may_lie_on_the_surface_of_saturating_iron(solver, radius, current):
     magnet = tube(shell=None, sheet=[{"radius": radius, "harmonic": 1, "current": current}], **{"fem.order": 6})
     assert_passes(crosscheck.run(magnet, solver=solver))
+
+
+def test_a_sheet_that_has_left_the_steel_is_not_taken_for_another_steel(tmp_path):
+    magnet = tube(shell=None, sheet=[{"radius": 0.04, "harmonic": 1, "current": 4e4}], **{"fem.order": 6})
+    (found,) = graded(tmp_path, magnet, magnet.with_overrides({"sheet.0.radius": 0.0395})).diagnoses
+    assert (found.key, found.value) == ("sheet.0.radius", pytest.approx(0.0395, rel=1e-4))
+
+
+def test_an_error_estimate_is_relative_to_the_saturated_field():
+    yoke = {"outline": [[0, 5], [45, 5], [45, 60], [100, 60], [100, 0], [130, 0], [130, 90], [0, 90]], "poles": 2}
+    coil = {"points": [[58, 12], [90, 12], [90, 50], [58, 50]], "current": -1e5, "poles": 2}
+    magnet = case(
+        units="mm", iron=[yoke | {"bh": "soft-iron"}], polygon=[coil], multipoles={"r_ref": 4}, fem={"order": 4}
+    )
+    main = crosscheck.run(magnet)["B1"]
+    assert main.scale == main.fem < crosscheck.reference(magnet)["B1"].scale / 5
