@@ -65,6 +65,8 @@ def harmonics_chart(result: Result) -> Plot | None:
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
         label_decades(axes.yaxis)
         side_legend(axes)
+        if checks[0].reference is None:
+            return finished(figure, "There is no exact value, so no harmonic passes or fails.")
         return finished(figure, "A harmonic passes if its marker lies below the dashed line.")
 
 
