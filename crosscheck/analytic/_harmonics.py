@@ -10,6 +10,7 @@ from scipy.special import factorial
 
 from crosscheck._arrays import Array
 from crosscheck._errors import InputError
+from crosscheck._units import UNITS
 
 COMPONENTS = ("A", "Bx", "By", "Br", "Bphi")
 
@@ -27,7 +28,7 @@ class Harmonics:
     @classmethod
     def from_units(cls, normal: ArrayLike, skew: ArrayLike, main_field: float, r_ref: float) -> Harmonics:
         """From b and a in units of 1e-4, listed from the dipole up: b1 in Europe, b0 in the US."""
-        return cls((np.asarray(normal) + 1j * np.asarray(skew)) * main_field / 1e4, r_ref)
+        return cls((np.asarray(normal) + 1j * np.asarray(skew)) * main_field / UNITS, r_ref)
 
     @classmethod
     def from_beam_dynamics(cls, k: ArrayLike, h: ArrayLike, rigidity: float, r_ref: float) -> Harmonics:
@@ -75,7 +76,7 @@ class Harmonics:
 
     def european(self, main: int | None = None) -> dict[int, complex]:
         """b_n + i a_n in units by n, with the dipole at n = 1."""
-        return dict(enumerate((1e4 * self.coefficients / self.main_field(main)).tolist(), 1))
+        return dict(enumerate((UNITS * self.coefficients / self.main_field(main)).tolist(), 1))
 
     def us(self, main: int | None = None) -> dict[int, complex]:
         """The same with the dipole at n = 0. Here `main` counts from 0 too."""

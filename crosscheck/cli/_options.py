@@ -8,6 +8,7 @@ import typer
 
 import crosscheck
 from crosscheck._errors import InputError
+from crosscheck._units import UNITS
 
 CaseName = Annotated[str, typer.Argument(metavar="CASE", help="A case file, or a built-in name.", show_default=False)]
 Settings = Annotated[
@@ -76,6 +77,6 @@ def tolerance_from(text: str, option: str = "--tolerance ") -> float:
     number = re.sub(r"\s*units?$", "", text.strip())
     is_in_units = number != text.strip()
     try:
-        return float(number) / 1e4 if is_in_units else float(number)
+        return float(number) / UNITS if is_in_units else float(number)
     except ValueError:
         raise InputError(f"{option}{text} is not a number.\nWrite a deviation such as 1e-5, or 0.1units.") from None

@@ -63,10 +63,10 @@ def _remedies(problem: Problem, result: Result) -> str:
         tries.append("an outer boundary that is further away")
     if result.reference and worst.tolerance < result.reference["error"]:
         tries.append(f"a tolerance above the reference's error of {result.reference['error']:g}")
-    higher = f"a higher fem.order than {settings.order}, or " if settings.order < solver.orders[-1] else ""
     if settings.mesh_size > _COARSEST_GRADED:
         tries.append(f"fem.mesh_size = 1, as {settings.mesh_size:g} may leave cells too large for any order")
     else:
+        higher = f"a higher fem.order than {settings.order}, or " if settings.order < solver.orders[-1] else ""
         tries.append(f"{higher}fem.mesh_size = {settings.mesh_size / 2:g}")
     if settings.linear_solver == "cg":
         tries.append('fem.linear_solver = "direct"')

@@ -26,7 +26,7 @@ _ERROR_SHARE = 0.25
 
 
 class Reference:
-    """`exact` is None where saturating iron leaves no referee; the targets then hold the linear one."""
+    """`exact` is None where saturating iron leaves no referee; the targets are then linear, until `scale_by`."""
 
     @one_thread()
     def __init__(

@@ -97,7 +97,7 @@ class Newton:
             residual = self._residual(strength, curve)
             if residual < tolerance:
                 return trial, NewtonReport(iteration, residual)
-            if state is None or (step := self._step_length(state, tangent, trial, curve)) == 1:
+            if state is None or (step := self._step_length(state, tangent, trial, curve, strength)) == 1:
                 state, tangent = trial, curve
             else:
                 state = state.towards(trial, step)
@@ -133,9 +133,12 @@ class Newton:
         )
         return math.sqrt((distances / np.maximum(energies, 1e-300)).max())
 
-    def _step_length(self, state: _State, tangent: _Tangent, trial: _State, curve: _Tangent) -> float:
-        """Where the energy, which is convex on the way to `trial`, stops falling. Each has the tangent after it."""
-        change, strength = trial.field - state.field, tangent.strength(trial.field)
+    def _step_length(self, state: _State, tangent: _Tangent, trial: _State, curve: _Tangent, strength: Array) -> float:
+        """Where the energy, which is convex on the way to `trial`, stops falling. Each has the tangent after it.
+
+        `strength` is the H that `tangent` gives at the trial.
+        """
+        change = trial.field - state.field
         elsewhere = self._linear_energy(trial.rims.cells - state.rims.cells, trial.rims.boundary - state.rims.boundary)
 
         def rise(step: float, there: _Tangent) -> float:

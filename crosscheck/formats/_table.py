@@ -205,9 +205,8 @@ def _layout(lines: list[str], sample: list[int], separator: str | None) -> _Layo
         cells = _cells(lines[index], separator)
         kinds = [_kind_of_cell(cell) for cell in cells]
         if kinds.count("n") >= 2:
-            # A NaN is written where a number would be.
             shapes[index] = "".join(
-                "n" if kind == "-" and len(cell) > 1 else kind for kind, cell in zip(kinds, cells, strict=True)
+                "n" if _stands_for_number(cell) else kind for kind, cell in zip(kinds, cells, strict=True)
             )
     # Trailing remarks come and go from row to row, so they are no part of the shape.
     counts = Counter(shape.rstrip("-t") for shape in shapes.values())

@@ -193,7 +193,7 @@ class SpectralField(PlanarField):
     def _linear_beyond(self, radius: float, index: int) -> int | None:
         """The linear stratum that this one meets on the circle, if H_φ passes unchanged into it."""
         strata = self._magnet.strata
-        if any(not source.area and math.isclose(source.radial_range[1], radius) for source in self._magnet.conductors):
+        if any(math.isclose(sheet.r_outer, radius) for sheet in self._magnet.sheets):
             return None
         for surface, beyond in ((strata[index].start, index - 1), (strata[index].end, index + 1)):
             if math.isclose(surface, radius) and not strata[beyond].steel:

@@ -4,9 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from crosscheck.report._budget_chart import budget_chart
-from crosscheck.report._canvas import (
-    Plot,
-)
+from crosscheck.report._canvas import Plot
 from crosscheck.report._check_charts import deviations_chart, harmonics_chart
 from crosscheck.report._convergence_chart import convergence_charts
 from crosscheck.report._excitation_chart import excitation_charts

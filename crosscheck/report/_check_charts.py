@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.ticker import MaxNLocator
 
 from crosscheck._text import one_line
+from crosscheck._units import UNITS
 from crosscheck.report._canvas import (
     COLOURS,
     MARKERS,
@@ -55,7 +56,7 @@ def harmonics_chart(result: Result) -> Plot | None:
                 errors = decades([_error_in_units(check) for check in part], 10.0**_BOTTOM)
                 kind = "deviation" if part[0].deviation is not None else "error estimate"
                 axes.plot(orders, errors, marker, color=colour, label=f"{name}: {kind}", clip_on=False)
-        axes.axhline(decades(1e4 * checks[0].tolerance), color="black", linestyle="--", label="tolerance")
+        axes.axhline(decades(UNITS * checks[0].tolerance), color="black", linestyle="--", label="tolerance")
         axes.set(
             xlabel=f"order n (the dipole is {0 if us else 1})",
             ylabel="units (1e-4 of the main field)",
@@ -80,13 +81,13 @@ def _harmonics(result: Result) -> list[Check]:
 
 def _size_in_units(check: Check) -> float:
     value = (check.fem or 0) if check.reference is None else check.reference
-    return 1e4 * value / check.scale
+    return UNITS * value / check.scale
 
 
 def _error_in_units(check: Check) -> float:
     if check.deviation is not None:
-        return 1e4 * check.deviation
-    return 1e4 * ((check.error_estimate or np.nan) / check.scale)
+        return UNITS * check.deviation
+    return UNITS * ((check.error_estimate or np.nan) / check.scale)
 
 
 def deviations_chart(result: Result) -> Plot | None:

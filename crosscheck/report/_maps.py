@@ -11,7 +11,7 @@ from matplotlib.tri import Triangulation
 from crosscheck._arrays import Array
 from crosscheck.case import Arc, Conductor, Line, Magnet, Problem, Sector, Winding
 from crosscheck.compare import point_floors
-from crosscheck.meshing import EDGES, Mesh
+from crosscheck.meshing import CORNERS, EDGES, Mesh
 from crosscheck.reference import Field, integrals_of, referee_of
 from crosscheck.report._canvas import COLOURS, Plot, canvas, decades, finished, label_decades
 from crosscheck.report._force_marks import mark_integrals
@@ -91,7 +91,7 @@ def solution_plots(problem: Problem, solution: Solution) -> list[Plot]:
 
 def _draw_mesh(view: View, axes: Any, mesh: Mesh) -> None:
     """As one line, which a NaN breaks after each edge."""
-    corners = np.array([[0.0, 0], [1, 0], [0, 1]])[EDGES]
+    corners = CORNERS[EDGES]
     along = np.linspace(0, 1, 9 if mesh.curved.any() and len(mesh.cells) < 3000 else 3)[:, None]
     reference = (corners[:, :1] + along * (corners[:, 1:] - corners[:, :1])).reshape(-1, 2).T
     edges = mesh.map(np.arange(len(mesh.cells)), reference)[0].reshape(-1, len(along))

@@ -13,14 +13,12 @@ import numpy as np
 from crosscheck._arrays import Array
 from crosscheck._errors import InputError, SolverError
 from crosscheck.case import Arc, Magnet, Outline, Problem
-from crosscheck.meshing import Layout
+from crosscheck.meshing import CORNERS, Layout
 from crosscheck.solvers._gmsh_files import msh_text
 from crosscheck.solvers._outside import HELD, OutsideSolver
 from crosscheck.solvers._program import run_program
 from crosscheck.solvers._regions import EDGE_MIDDLES, Named, amplitude
 from crosscheck.solvers._templates import rendered
-
-_CORNERS = np.array([[0.0, 1.0, 0.0], [0.0, 0.0, 1.0]])
 
 _PRE_HEADER, _RES_HEADER, _UNKNOWN = 6, 2, 1
 """The lines before the data in a section of GetDP's files, and the kind of a coefficient that is not held."""
@@ -72,7 +70,7 @@ class GetDP(OutsideSolver):
 
     def potential(self, model: Named) -> tuple[Array, Array]:
         mesh = model.meshed.mesh
-        points, nodes = _CORNERS, mesh.cells
+        points, nodes = CORNERS.T, mesh.cells
         if self.settings.order == 2:
             points = np.append(points, EDGE_MIDDLES, axis=1)
             nodes = np.append(nodes, len(mesh.points) + mesh.edges.numbers, axis=1)

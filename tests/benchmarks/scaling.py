@@ -86,7 +86,7 @@ def _saturating_coil(count, path):
 
 
 def _cables(count, path):
-    """Two layers of a dipole with no symmetry, each cable a polygon of its own."""
+    """Equal layers of a dipole with no symmetry, each cable a polygon of its own. A remainder is left out."""
     lines = ['units = "mm"\n[[layer]]\nr_inner = 80\nr_outer = 160\nmu_r = 1000\n[multipoles]\nr_ref = 17']
     layers = round((count / 100) ** 0.5)
     depth, turns = 32 / layers, count // layers
