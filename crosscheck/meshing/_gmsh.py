@@ -62,17 +62,29 @@ def _describe(model: Any, skeleton: Skeleton, vertices: Array, length: float) ->
     on_rim = np.zeros(len(points), bool)
     on_rim[skeleton.edges[: skeleton.rim]] = True
     parts = [(1, on_rim, skeleton.edges[: skeleton.rim]), (2, ~on_rim, skeleton.edges[skeleton.rim :])]
+    _add_surface(model)
     for tag, own, edges in parts:
         if len(edges):
             model.addDiscreteEntity(1, tag)
             model.mesh.addNodes(1, tag, np.flatnonzero(own) + 1, coordinates[own].ravel())
             model.mesh.addElementsByType(tag, _LINE, [], edges.ravel() + 1)
     embedded = [model.geo.addPoint(z.real, z.imag, 0) for z in (vertices / length).tolist()]
-    model.geo.addPlaneSurface([model.geo.addCurveLoop([1])], 1)
     model.geo.synchronize()
     model.mesh.embed(0, embedded, 2, 1)
     if len(skeleton.edges) > skeleton.rim:
         model.mesh.embed(1, [2], 2, 1)
+
+
+def _add_surface(model: Any) -> None:
+    """Surface 1, within a curve 1 that is still to come, and to which it refers by that tag alone.
+
+    gmsh orients a surface by sampling the curves that its `geo` kernel knew at this point. A discrete curve has no
+    samples, and gmsh tries 20,000 before it gives up, which takes as long as a small mesh does.
+    """
+    model.addDiscreteEntity(1, 1)
+    model.geo.remove([(1, 1)])
+    model.geo.addPlaneSurface([model.geo.addCurveLoop([1])], 1)
+    model.removeEntities([(1, 1)])
 
 
 @contextmanager
