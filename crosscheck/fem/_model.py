@@ -44,12 +44,13 @@ class Model:
         space, of_rings = self.space, self.magnet.axisymmetric
         condensed, form = Condensed.zeros(space), forms.axisymmetric if of_rings else forms.planar
         is_linear = ~self.meshed.saturating(self.magnet)
-        constant = ~self.meshed.mesh.curved & (not of_rings)
-        for is_constant in (True, False):
-            group = np.flatnonzero(is_linear & (constant == is_constant))
+        is_curved = self.meshed.mesh.curved
+        # On a straight cell the planar form is constant, and the rings' form goes as r, but for its term in 1/r.
+        for is_member, degree in ((~is_curved, 1 if of_rings else 0), (is_curved, None)):
+            group = np.flatnonzero(is_linear & is_member)
             for part in chunks(len(group), 4 * len(space.rule[1]) + space.functions**2):
                 cells = group[part]
-                matrices = space.sample(cells, is_constant).matrices(form, of_rings, nu=reluctivity[cells, None])
+                matrices = space.sample(cells, degree).matrices(form, of_rings, nu=reluctivity[cells, None])
                 condensed.store(cells, matrices, loads[cells])
         return condensed
 

@@ -4,7 +4,7 @@ A form is linear in the value and the reference gradient of each function. So it
 three alone, and one matrix product with a table of the reference triangle gives every cell's matrix.
 """
 
-from functools import cache, cached_property
+from functools import cached_property
 from types import SimpleNamespace
 from typing import Any
 
@@ -12,11 +12,12 @@ import numpy as np
 from skfem import DiscreteField, MeshTri
 
 from crosscheck._arrays import Array
-from crosscheck.fem._element import Hierarchical, inverse_jacobian, shape_functions, triangle_rule
+from crosscheck.fem._element import Hierarchical, inverse_jacobian, triangle_rule
+from crosscheck.fem._products import product_table, shapes_at_rule
 from crosscheck.meshing import EDGES, Mesh
 
-_GRADIENT_PAIRS = ((1, 1), (1, 2), (2, 2))
-_ALL_PAIRS = (*_GRADIENT_PAIRS, (0, 0), (0, 1), (0, 2))
+VALUE, GRADIENT, VALUE_AND_GRADIENT = slice(0, 1), slice(1, 3), slice(0, 3)
+"""Parts of a function: 0 is its value, and 1 and 2 its reference gradient."""
 
 
 class Space:
@@ -51,75 +52,58 @@ class Space:
         raised[:, [0, 1, 2, *self.edge_functions[:, 2]]] = coefficients
         return raised
 
-    def sample(self, cells: Array, constant: bool = False) -> "Sample":
-        """`constant` promises straight cells and a form that is the same all over each."""
-        return Sample(self, cells, constant)
+    def sample(self, cells: Array, degree: int | None = None) -> "Sample":
+        """`degree` promises straight cells, on which the terms of a form that hold a gradient have factors of that
+        degree at most: 0 or 1. At 0, the form has no other term."""
+        return Sample(self, cells, degree)
 
 
 class Sample:
     """Cells at their quadrature points. Parameters of forms have the shape (cell, point), or broadcast to it."""
 
-    def __init__(self, space: Space, cells: Array, constant: bool) -> None:
-        self._order, self._constant = space.order, constant
+    def __init__(self, space: Space, cells: Array, degree: int | None) -> None:
+        self._order, self._degree = space.order, degree
         points, self._weights = space.rule
-        self.places, *tangents = space.mesh.map(cells, points[:, :1] if constant else points)
+        self.places, *tangents = space.mesh.map(cells, points[:, :1] if degree == 0 else points)
         self._inverse, determinant = inverse_jacobian(*tangents)
         self._volume = np.abs(determinant)
 
     @cached_property
-    def _units(self) -> list[DiscreteField]:
-        """Three functions with, in turn, unit value, unit ∂/∂ξ and unit ∂/∂η."""
-        zero, one = np.zeros(self._volume.shape), np.ones(self._volume.shape)
-        return [
-            DiscreteField(one, np.stack([zero, zero])),
-            *(DiscreteField(zero, row) for row in self._inverse),
-        ]
+    def _unit_fields(self) -> Array:
+        """Value, ∂/∂x and ∂/∂y of three functions, which have in turn unit value, unit ∂/∂ξ and unit ∂/∂η."""
+        fields = np.zeros((3, 3, *self._volume.shape))
+        fields[0, 0], fields[1:, 1:] = 1, self._inverse.swapaxes(0, 1)
+        return fields
 
     def _parameters(self, given: dict[str, Any]) -> Any:
         return SimpleNamespace(x=(self.places.real, self.places.imag), **given)
 
     def matrices(self, form: Any, uses_values: bool = False, **parameters: Any) -> Array:
         """Each cell's matrix of a symmetric form. Without `uses_values` it may hold only gradients."""
-        pairs, w = _ALL_PAIRS if uses_values else _GRADIENT_PAIRS, self._parameters(parameters)
-        factors = np.concatenate([form.form(self._units[a], self._units[b], w) * self._volume for a, b in pairs], 1)
-        products, unpack = _products(self._order, pairs, self._constant)
-        return (factors @ products).take(unpack, axis=1)
+        first = 0 if uses_values else 1
+        trial, test = _field(self._unit_fields[:, first:, None]), _field(self._unit_fields[:, None, first:])
+        factors = form.form(trial, test, self._parameters(parameters))
+        table = product_table(self._order, uses_values, self._degree)
+        needed = [factors[a - first, b - first][:, at] * self._volume[:, at] for (a, b), at in table.points.items()]
+        return (np.hstack(needed) @ table.products).take(table.unpack, axis=1)
 
-    def vectors(self, form: Any, parts: tuple[int, ...] = (0,), **parameters: Any) -> Array:
-        """Each cell's vector of a linear form, which holds these `parts`: 0 is the value, and 1 and 2 the gradient."""
-        w, shapes = self._parameters(parameters), _shapes(self._order)
-        return np.sum([(form.form(self._units[a], w) * self.measure) @ shapes[a].T for a in parts], axis=0)
+    def vectors(self, form: Any, parts: slice = VALUE, **parameters: Any) -> Array:
+        """Each cell's vector of a linear form, which holds only these `parts` of the test function."""
+        factors = form.form(_field(self._unit_fields[:, parts]), self._parameters(parameters)) * self.measure
+        return (factors @ shapes_at_rule(self._order)[parts].swapaxes(1, 2)).sum(axis=0)
 
     @cached_property
     def measure(self) -> Array:
         return self._volume * self._weights
 
     def values(self, coefficients: Array) -> Array:
-        return coefficients @ _shapes(self._order)[0]
+        return coefficients @ shapes_at_rule(self._order)[0]
 
     def gradient(self, coefficients: Array) -> Array:
         """Of the function with these coefficients in each cell, as (2, cell, point)."""
-        _, along_xi, along_eta = _shapes(self._order)
+        _, along_xi, along_eta = shapes_at_rule(self._order)
         return self._inverse[0] * (coefficients @ along_xi) + self._inverse[1] * (coefficients @ along_eta)
 
 
-@cache
-def _shapes(order: int) -> Array:
-    return shape_functions(order, triangle_rule(order + 2)[0])
-
-
-@cache
-def _products(order: int, pairs: tuple[tuple[int, int], ...], summed: bool) -> tuple[Array, Array]:
-    """Weighted products of the functions, for one triangle of the matrix, and the index that unpacks it."""
-    shapes, weights = _shapes(order).transpose(0, 2, 1), triangle_rule(order + 2)[1][:, None]
-    rows, columns = np.triu_indices(shapes.shape[2])
-    unpack = np.empty((shapes.shape[2],) * 2, int)
-    unpack[rows, columns] = unpack[columns, rows] = np.arange(len(rows))
-    if summed:
-        full = [shapes[a].T @ (weights * shapes[b]) for a, b in pairs]
-        return np.array(
-            [(m if a == b else m + m.T)[rows, columns] for m, (a, b) in zip(full, pairs, strict=True)]
-        ), unpack
-    left, right = (weights * shapes).take(rows, axis=2), shapes.take(columns, axis=2)
-    tables = [left[a] * right[b] if a == b else left[a] * right[b] + left[b] * right[a] for a, b in pairs]
-    return np.concatenate(tables), unpack
+def _field(values_and_gradients: Array) -> DiscreteField:
+    return DiscreteField(values_and_gradients[0], values_and_gradients[1:])

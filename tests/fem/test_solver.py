@@ -52,6 +52,17 @@ def test_batched_assembly_gives_scikit_fems_matrix(name, form, order):
     assert np.abs(got - expected).max() < 1e-13 * np.abs(expected).max()
 
 
+@pytest.mark.parametrize("order", [1, 2, 9])
+@pytest.mark.parametrize(("form", "degree"), [(_forms.planar, 0), (_forms.axisymmetric, 1)])
+def test_few_points_of_each_straight_cell_give_scikit_fems_matrix(form, degree, order):
+    space = space_of("toroid", order)
+    basis, cells = basis_of(space), np.arange(len(space.mesh.cells))
+    nu = np.random.default_rng(0).uniform(1, 2, (len(cells), 1))
+    expected = form.assemble(basis, nu=np.broadcast_to(nu, basis.dx.shape)).toarray()
+    got = assembled(basis, space.sample(cells, degree).matrices(form, uses_values=degree == 1, nu=nu))
+    assert np.abs(got - expected).max() < 1e-13 * np.abs(expected).max()
+
+
 @pytest.mark.parametrize("geometry", ["exact", "straight"])
 def test_the_whole_fast_path_gives_plain_scikit_fems_solution(geometry):
     overrides = {"fem.order": 4, "fem.outer": "dirichlet", "fem.symmetry": "none", "fem.geometry": geometry}
