@@ -35,7 +35,8 @@ class Stretch:
 def stretches_of(curves: list[Curve], vertices: Array, length: float) -> list[Stretch]:
     """In the order of the curves; where curves coincide, each has its stretch. `vertices` cut them too."""
     cuts: list[list[float]] = [[] for _ in curves]
-    ends = [(curve.start, curve.end) if curve.sweep < TURN else () for curve in curves]
+    ends = [{curve.start, curve.end} if curve.sweep < TURN else set() for curve in curves]
+    nearby = [set(vertices.tolist()) for _ in curves]
     for i, j in _close_pairs(curves, length):
         first, second = curves[i], curves[j]
         for point in _crossings(first, second, length):
@@ -46,11 +47,11 @@ def stretches_of(curves: list[Curve], vertices: Array, length: float) -> list[St
             if on_second is not None:
                 cuts[i].append(on_first)
                 cuts[j].append(on_second)
-        cuts[i] += _places(first, ends[j], length)
-        cuts[j] += _places(second, ends[i], length)
+        nearby[i] |= ends[j]
+        nearby[j] |= ends[i]
     stretches = []
     for index, curve in enumerate(curves):
-        fractions = _stations(curve, cuts[index] + _places(curve, vertices.tolist(), length), length)
+        fractions = _stations(curve, cuts[index] + _places(curve, nearby[index] - ends[index], length), length)
         stretches += [Stretch(index, curve, a, b) for a, b in itertools.pairwise(fractions)]
     return stretches
 

@@ -62,12 +62,10 @@ class Mesh:
     def from_triangles(cls, points: Array, triangles: Array, edges: Array, bulges: Array) -> Mesh:
         """`bulges` belong to `edges`, pairs of points. Points that no triangle uses are dropped."""
         cells = np.sort(triangles, axis=1)
-        keys, wanted = edge_keys(edges), edge_keys(cells[:, EDGES])
-        order = np.argsort(keys)
-        found = order[np.minimum(np.searchsorted(keys, wanted, sorter=order), len(keys) - 1)]
+        found, is_given = found_among(edge_keys(cells[:, EDGES]), edge_keys(edges))
         used = np.zeros(len(points), bool)
         used[cells] = True
-        return cls(points[used], (used.cumsum() - 1)[cells], np.where(keys[found] == wanted, bulges[found], 0))
+        return cls(points[used], (used.cumsum() - 1)[cells], np.where(is_given, bulges[found], 0))
 
     @cached_property
     def edges(self) -> MeshEdges:
@@ -213,6 +211,13 @@ def edge_keys(edges: Array) -> Array:
     """One integer for each pair of points along the last axis, whichever way round it is given."""
     first, second = edges[..., 0].astype(np.int64), edges[..., 1].astype(np.int64)
     return np.minimum(first, second) << 32 | np.maximum(first, second)
+
+
+def found_among(wanted: Array, keys: Array) -> tuple[Array, Array]:
+    """The index of each of the `wanted` among the `keys`, and whether it is there at all."""
+    order = np.argsort(keys)
+    found = order[np.minimum(np.searchsorted(keys, wanted, sorter=order), len(keys) - 1)]
+    return found, keys[found] == wanted
 
 
 @lru_cache(maxsize=32)

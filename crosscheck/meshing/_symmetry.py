@@ -103,6 +103,8 @@ class Symmetry:
 
     def within(self, features: list[tuple[complex, float]], length: float) -> list[tuple[complex, float]]:
         """Of points with sizes, those in the model. Any other has an image that is nearer to every cell."""
+        if not features:
+            return []
         points = np.array([point for point, _ in features], complex)
         is_within = np.ones(len(points), bool)
         for mirror in self.mirrors:

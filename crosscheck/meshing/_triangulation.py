@@ -10,7 +10,7 @@ from crosscheck.case import Problem
 from crosscheck.meshing._gmsh import triangulate
 from crosscheck.meshing._grading import graded, sizes_after
 from crosscheck.meshing._layout import Layout
-from crosscheck.meshing._mesh import EDGES, Mesh, edge_keys
+from crosscheck.meshing._mesh import EDGES, Mesh, edge_keys, found_among
 from crosscheck.meshing._skeleton import NARROWEST_ARC, probe_vertices, skeleton_of, uncrowded
 
 _FAIR_QUALITY = 0.25
@@ -33,7 +33,8 @@ def fair_mesh(problem: Problem, layout: Layout, mesh_size: float, admit: Callabl
         vertices = np.append(probe_vertices(layout, skeleton, mesh_size), added)
         points, triangles = triangulate(skeleton, vertices, lambda z: mesh_size * layout.sizing(z), length)
         keys, cell_keys = edge_keys(skeleton.edges), edge_keys(np.sort(triangles, axis=1)[:, EDGES])
-        if not (kept := np.isin(keys, cell_keys)).all():
+        _, kept = found_among(keys, cell_keys.ravel())
+        if not kept.all():
             # Their chords cross, though the curves do not.
             if repairs == _MOST_REPAIRS:
                 raise _no_mesh(problem, skeleton.middles[kept.argmin()])
