@@ -22,26 +22,21 @@ _COMMANDS = {
 }
 """And how often each is timed."""
 
+_RELAY = """
+import os, sys
+child = os.spawnv(os.P_NOWAIT, sys.argv[1], sys.argv[1:])
+print(os.wait4(child, 0)[2].ru_maxrss, file=sys.stderr)
+"""
+"""A small go-between that measures the peak memory, as a child's starts from its parent's."""
+
 
 def _process(*arguments, repeats=1):
     """The least seconds, the peak megabytes and the output of a whole `crosscheck` process."""
+    command = [sys.executable, "-S", "-c", _RELAY, Path(sys.executable).with_name("crosscheck"), *map(str, arguments)]
     seconds = []
     for _ in range(repeats):
         with tempfile.TemporaryFile() as output:
             started = time.perf_counter()
-            # A small go-between, as a child's peak memory starts from its parent's.
-            relay = (
-                "import os,sys; _,s,u = os.wait4(os.spawnv(os.P_NOWAIT, sys.argv[1], sys.argv[1:]), 0); "
-                "print(u.ru_maxrss, file=sys.stderr)"
-            )
-            command = [
-                sys.executable,
-                "-S",
-                "-c",
-                relay,
-                Path(sys.executable).with_name("crosscheck"),
-                *map(str, arguments),
-            ]
             done = subprocess.run(command, stdout=output, stderr=subprocess.PIPE, text=True, check=True)
             seconds.append(time.perf_counter() - started)
             output.seek(0)
@@ -116,9 +111,8 @@ def _table_of(name, rows, path):
 def _toothed_yoke(corners, path):
     """With no symmetry."""
     teeth = (corners - 4) // 2
-    bore = 1 + np.resize([70, 82, 82, 70], 2 * teeth) * np.exp(
-        1j * (np.arange(teeth).repeat(2) * 2 * np.pi / teeth + 0.01)
-    )
+    radii, angles = np.resize([70, 82, 82, 70], 2 * teeth), np.arange(teeth).repeat(2) * 2 * np.pi / teeth
+    bore = 1 + radii * np.exp(1j * (angles + 0.01))
     path.write_text(
         'units = "mm"\n[[iron]]\noutline = [[160, 150], [-160, 160], [-160, -160], [160, -160]]\nmu_r = 1000\n'
         f"holes = [{np.column_stack([bore.real, bore.imag]).round(3).tolist()}]\n"

@@ -73,7 +73,9 @@ def _dipole_multipoles(solution, mesh, order, r_ref=17):
         definedon=mesh.Boundaries("circle"),
         order=2 * order + 10,
     )
-    return -n * np.repeat(list(integrals), 2)[:15] * (n % 2) * 4 / (math.pi * r_ref) / r_ref * 1e3
+    fourier = np.zeros(15)
+    fourier[::2] = 4 * np.array(list(integrals)) / (math.pi * r_ref)  # the even harmonics vanish by symmetry
+    return -n * fourier / (r_ref * 1e-3)
 
 
 def sector_dipole(order, size, curvature):
@@ -135,9 +137,8 @@ def collar(order, size, curvature):
     mesh = _mesh([aperture, bore - aperture - wire, wire, steel, yoke], order, far, curvature)
     space = ng.H1(mesh, order=order)
     u, v = space.TnT()
-    stiffness = mesh.MaterialCF({"collar": 0.5, "yoke": 2e-3}, default=1) * grad(u) * grad(
-        v
-    ) * dx + 2e-3 / far * u * v * ng.ds("rim")
+    nu = mesh.MaterialCF({"collar": 0.5, "yoke": 2e-3}, default=1)
+    stiffness = nu * grad(u) * grad(v) * dx + 2e-3 / far * u * v * ng.ds("rim")
     load = MU0 * 1000 / (math.pi * 14**2) * v * dx("wire") - MU0 * 1000 / (2 * math.pi * far) * v * ng.ds("rim")
     solution, n = _solve(space, stiffness, load), np.arange(1, 9)
     level = solution(mesh(0, 0))
