@@ -133,8 +133,9 @@ def remarks(result: Result) -> list[str]:
     return [one_line(line) for line in (*lines, *result.notes)]
 
 
-def case_text(result: Result) -> str:
-    """The whole case as plain text."""
-    head = filter(None, [f"{label_of(result)}: {result.verdict}", one_line(result.title), one_line(solve_line(result))])
+def case_text(result: Result, outcome: str | None = None) -> str:
+    """The whole case as plain text. `outcome` takes the place of its verdict."""
+    heading = f"{label_of(result)}: {outcome or result.verdict}"
+    head = filter(None, [heading, one_line(result.title), one_line(solve_line(result))])
     blocks = ["\n".join(head), *(table.as_text() for table in case_tables(result)), "\n".join(remarks(result))]
     return "\n\n".join(filter(None, blocks))

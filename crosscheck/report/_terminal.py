@@ -20,11 +20,11 @@ _MOST_ROWS, _MOST_REMARKS = 60, 10
 def study_text(study: Study, tables: bool = False) -> str:
     """A line for each case; its full tables if it is the only one, or on request."""
     study = with_distinct_names(study)
-    headlines = study.headlines
-    alone = len(headlines) == 1 and study.kind in ("run", "reference", "compare")
-    blocks = [case_text(result) for result in study.results] if tables or alone else []
     if study.kind == "reference":
-        return "\n\n".join(blocks)
+        return "\n\n".join(case_text(result, "the reference alone") for result in study.results)
+    headlines = study.headlines
+    alone = len(headlines) == 1 and study.kind in ("run", "compare")
+    blocks = [case_text(result) for result in study.results] if tables or alone else []
     if headlines and (study.kind != "excite" or study.verdict in ("fail", "error")):
         shown = sorted(failures_first(headlines)[:_MOST_ROWS]) if study.kind == "sweep" else range(len(headlines))
         blocks.append(summary_table([headlines[index] for index in shown]).as_text())

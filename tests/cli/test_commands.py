@@ -11,7 +11,9 @@ def test_one_case_shows_its_tables_with_radius_and_convention(cli):
 
 
 def test_us_numbering_is_only_for_display(cli):
-    assert "units are 1e-4 of B2" in cli("reference", "sector-sextupole").out
+    table = cli("reference", "sector-sextupole").out
+    assert table.startswith("sector-sextupole: the reference alone\n")
+    assert "units are 1e-4 of B2" in table
     assert cli("reference", "sector-sextupole", "--json").case["multipoles"]["main"] == "B3"
 
 
