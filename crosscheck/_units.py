@@ -4,6 +4,9 @@ import math
 
 MU0 = 4e-7 * math.pi
 
+IDEAL_MU_R = 1e30
+"""Stands in for infinity in formulas, so that the ratio of two ideal irons is 1. It changes less than round-off."""
+
 UNITS = 1e4
 """The main field, in the units of b_n and a_n."""
 

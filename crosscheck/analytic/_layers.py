@@ -11,14 +11,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from crosscheck._arrays import Array
+from crosscheck._units import IDEAL_MU_R
 from crosscheck.case import Stratum
-
-_IDEAL_MU_R = 1e30
-"""Stands in for infinity; what it changes is far below round-off."""
 
 
 def finite_mu_r(medium: Stratum) -> float:
-    return min(medium.mu_r, _IDEAL_MU_R)
+    return min(medium.mu_r, IDEAL_MU_R)
 
 
 @dataclass(frozen=True)

@@ -27,7 +27,7 @@ _CLEAR_GAPS = 15
 _RESONANCES = 16
 """Between ideal plates only the resonances are left. One gap outside the rings, the last is down by e^−50."""
 
-_IDEAL_MU_R = 1e16
+_AS_GOOD_AS_IDEAL = 1e16
 """Beyond this an image's weight rounds to 1, and the plates are ideal near the rings too."""
 
 _EVEN_PANELS, _NODES = 5, 16
@@ -51,7 +51,7 @@ class PlateModes:
 
     @property
     def _is_ideal(self) -> bool:
-        return self.mu_r > _IDEAL_MU_R
+        return self.mu_r > _AS_GOOD_AS_IDEAL
 
     @property
     def _reluctivity(self) -> float:

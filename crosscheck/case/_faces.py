@@ -8,6 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from crosscheck._arrays import Array
+from crosscheck._units import IDEAL_MU_R
 from crosscheck.case._arrangement import merged
 from crosscheck.case._curves import TURN, Curve
 from crosscheck.case._outline import Outline
@@ -16,8 +17,6 @@ _EXPONENTS = np.linspace(0.005, 0.9999, 2000)
 _MOST_CONTRAST = 1e5
 """Beyond this, an exponent hardly changes."""
 
-_IDEAL_MU_R = 1e30
-"""Stands in for infinity, so that the ratio of two ideal irons is 1."""
 
 _PINCHING = math.log(20)
 
@@ -92,7 +91,7 @@ def _is_pinched(angles: Array, mu_r: Array) -> bool:
     is_cusp = angles < _CUSP
     if is_cusp.sum() < 2:
         return False
-    contrasts = np.log(np.minimum(mu_r[~is_cusp], _IDEAL_MU_R) / min(mu_r[is_cusp][0], _IDEAL_MU_R))
+    contrasts = np.log(np.minimum(mu_r[~is_cusp], IDEAL_MU_R) / min(mu_r[is_cusp][0], IDEAL_MU_R))
     return bool(contrasts.min() > _PINCHING or contrasts.max() < -_PINCHING)
 
 
@@ -101,7 +100,7 @@ def _exponent(angles: Array, mu_r: Array) -> float:
 
     Across a wedge, (f, f′ / pμ) is multiplied by a matrix. Round all of them, the product must have the eigenvalue 1.
     """
-    mu_r = np.minimum(mu_r, _IDEAL_MU_R)
+    mu_r = np.minimum(mu_r, IDEAL_MU_R)
     product = np.eye(2)
     for angle, mu in zip(angles, np.minimum(mu_r / mu_r.min(), _MOST_CONTRAST), strict=True):
         cos, sin = np.cos(_EXPONENTS * angle), np.sin(_EXPONENTS * angle)

@@ -1,6 +1,6 @@
 """The weak forms. Find A such that ∫ ν B(A) · B(v) = ∫ J v for every v.
 
-These are the only statement of the physics: the batched assembly evaluates them too.
+The batched assembly evaluates these, and states no physics of its own.
 """
 
 from typing import Any

@@ -10,15 +10,13 @@ import numpy as np
 from crosscheck._arrays import Array
 from crosscheck._errors import InputError
 from crosscheck._limits import MAX_PANELS
-from crosscheck._units import MU0
+from crosscheck._units import IDEAL_MU_R, MU0
 from crosscheck.case import TOUCHING, Magnet, Outline
 from crosscheck.reference._coil import Coil
 from crosscheck.reference._equation import Balance
 from crosscheck.reference._mirrors import mirrors_of
 from crosscheck.reference._panels import Panels
 from crosscheck.reference._paving import Paver, Paving
-
-_IDEAL_MU_R = 1e30
 
 _WALL_CONTRAST = 30.0
 """From this ratio of permeabilities on, a hole's wall is held to Ampère's law."""
@@ -29,7 +27,7 @@ class Surface:
 
     def __init__(self, magnet: Magnet) -> None:
         self.magnet, self.coil = magnet, Coil(magnet)
-        self.mu_r = np.minimum(magnet.mu_r, _IDEAL_MU_R)
+        self.mu_r = np.minimum(magnet.mu_r, IDEAL_MU_R)
         faces = [face for face in magnet.faces if self.mu_r[face.left] != self.mu_r[face.right]]
         self.mirrors = mirrors_of(magnet, faces, self.coil.gradients)
         self._paver = Paver(magnet, faces, self.mirrors)
