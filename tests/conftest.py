@@ -34,6 +34,12 @@ class Outcome:
 
 
 @pytest.fixture
+def tmp_path(tmp_path_factory):
+    """pytest's own is named after the test, so a message that quotes a path could supply the words looked for."""
+    return tmp_path_factory.mktemp("t")
+
+
+@pytest.fixture
 def cli(capsys, tmp_path, monkeypatch):
     """Runs the command line in an empty folder."""
     monkeypatch.chdir(tmp_path)
