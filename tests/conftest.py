@@ -32,6 +32,12 @@ class Outcome:
         (only,) = self.json["cases"]
         return only
 
+    @property
+    def refusal(self):
+        """The message of a command that must have exited as for bad input."""
+        assert self.status == 2, self.out + self.err
+        return self.err
+
 
 @pytest.fixture
 def tmp_path(tmp_path_factory):

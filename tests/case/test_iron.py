@@ -159,5 +159,5 @@ def test_a_drawing_too_small_for_its_distance_is_refused(tmp_path):
     document = ezdxf.new(units=ezdxf.units.MM)
     document.modelspace().add_lwpolyline([(1e10, 0), (1e10 + 1, 0), (1e10 + 1, 1), (1e10, 1)], close=True)
     document.saveas(tmp_path / "far.dxf")
-    with pytest.raises(crosscheck.InputError, match=r"iron\.0"):
+    with pytest.raises(crosscheck.InputError, match=r"iron\.0\.outline encloses no area"):
         crosscheck.Case({"iron": [{"dxf": "far.dxf", "mu_r": 300}], **WIRE}, folder=tmp_path)

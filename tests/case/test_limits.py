@@ -90,7 +90,7 @@ def test_a_large_file_is_refused_unread(cli, tmp_path, monkeypatch):
         file.truncate(20_000_001)
     monkeypatch.setattr(_load, "read_text", None)
     outcome = cli("run", "huge.toml")
-    assert (outcome.status, "the limit for a case is 20 MB" in outcome.err) == (2, True)
+    assert "the limit for a case is 20 MB" in outcome.refusal
 
 
 @pytest.mark.parametrize("depth", [20, 400, 30_000])
@@ -103,7 +103,7 @@ def test_deep_nesting_is_bad_input_in_a_file_and_in_a_setting(cli, tmp_path, for
     }[form]
     (tmp_path / "deep.toml").write_text(f"{assignment}\n{WIRE}")
     for outcome in (cli("run", "deep.toml"), cli("run", "toroid", "--set", assignment)):
-        assert (outcome.status, "nested over 16 deep" in outcome.err) == (2, True)
+        assert "nested over 16 deep" in outcome.refusal
         assert len(outcome.err) < 300
 
 

@@ -1,4 +1,5 @@
 import pytest
+from support import ROOT
 
 import crosscheck
 
@@ -79,8 +80,9 @@ def test_a_broken_case_is_an_error_and_the_others_still_run(cli, tmp_path, jobs)
 
 def test_new_copies_a_case_and_never_overwrites(cli, tmp_path):
     assert cli("new", "collar").status == 0
+    assert (tmp_path / "collar.toml").read_text("utf-8") == (ROOT / "cases/collar.toml").read_text("utf-8")
     (tmp_path / "collar.toml").write_text("mine")
-    assert cli("new", "collar").status == 2
+    assert "collar.toml exists already" in cli("new", "collar").refusal
     assert (tmp_path / "collar.toml").read_text() == "mine"
     assert cli("new", "my-magnet").status == cli("run", "my-magnet.toml", "--json").status == 0
 

@@ -104,11 +104,11 @@ def test_a_clash_is_refused_and_nothing_changes(cli, folder, command):
 
 def test_a_bad_factor_is_refused_before_any_solve(cli, folder):
     outcome = cli("run", "t.toml", "--baseline", "base.json", "--baseline-factor", "inf")
-    assert (outcome.status, "out of range" in outcome.err) == (2, True)
+    assert "out of range" in outcome.refusal
 
 
 def test_new_leaves_a_dangling_link(cli, folder):
-    assert cli("new", "collar", "dangling.xml").status == 2
+    assert "dangling.xml exists already" in cli("new", "collar", "dangling.xml").refusal
     assert (folder / "dangling.xml").is_symlink()
 
 

@@ -64,7 +64,7 @@ def test_each_zone_has_its_own_tolerance_or_is_off(tmp_path, cli):
 )
 def test_a_bad_zone_is_refused(tmp_path, cli, setting, words):
     outcome = cli("compare", "sector-dipole", saved(tmp_path, table()), "--zone", setting)
-    assert (outcome.status, words in outcome.err) == (2, True)
+    assert words in outcome.refusal
 
 
 def test_with_every_zone_off_nothing_passes_by_default(tmp_path):

@@ -113,9 +113,10 @@ def test_a_faulty_mesh_is_refused(tmp_path, name, edit, options, words):
 
 def test_a_cut_file_is_refused_and_a_script_is_never_run(tmp_path):
     whole = (ROOT / "meshes/wire-in-tube.msh").read_text()
-    for text in (whole[: len(whole) // 2], f'Printf("ran") > "{tmp_path}/ran";\n'):
+    cut, script = whole[: len(whole) // 2], f'Printf("ran") > "{tmp_path}/ran";\n'
+    for text, reason in ((cut, "is cut short"), (script, "is not a gmsh mesh")):
         (tmp_path / "bad.msh").write_text(text)
-        with pytest.raises(InputError, match=r"bad\.msh"):
+        with pytest.raises(InputError, match=rf"bad\.msh {reason}"):
             run("wire-in-tube", tmp_path / "bad.msh")
     assert not (tmp_path / "ran").exists()
 

@@ -119,11 +119,17 @@ def test_a_result_is_a_table_in_a_notebook():
 
 
 @pytest.mark.parametrize(
-    "text", ["not json", "[]", '{"format": 99, "cases": []}', '{"format": 1, "cases": [{"name": "x"}]}']
+    ("text", "words"),
+    [
+        ("not json", "is not valid JSON"),
+        ("[]", "is no result"),
+        ('{"format": 99, "cases": []}', "has format = 99"),
+        ('{"format": 1, "cases": [{"name": "x"}]}', "cases.0.verdict is missing"),
+    ],
 )
-def test_what_is_no_result_is_refused(cli, tmp_path, text):
+def test_what_is_no_result_is_refused(cli, tmp_path, text, words):
     (tmp_path / "saved.json").write_text(text)
-    assert cli("report", "saved.json").status == 2
+    assert words in cli("report", "saved.json").refusal
 
 
 @pytest.mark.skipif(not shutil.which("chromium"), reason="Chromium is not installed")

@@ -53,8 +53,7 @@ def test_multipoles_converge_at_twice_the_order(solver):
 )
 def test_a_setting_that_cannot_be_obeyed_is_refused(cli, solver, setting):
     outcome = cli("run", "sector-dipole", "--solver", solver, "--set", setting, "--json")
-    assert outcome.status == 2
-    assert f"{solver} cannot obey {setting.partition('=')[0]} = " in outcome.err
+    assert f"{solver} cannot obey {setting.partition('=')[0]} = " in outcome.refusal
 
 
 def test_a_missing_solver_gives_the_line_that_installs_it(cli, monkeypatch):
@@ -92,16 +91,16 @@ def test_the_other_studies_take_a_solver(cli):
         assert (outcome.status, {case["fem"]["solver"] for case in outcome.json["cases"]}) == (0, {"ngsolve"})
 
 
-@pytest.mark.parametrize("key", ["solver", "command"])
-def test_neither_a_case_nor_a_saved_result_can_run_a_command(cli, key):
+@pytest.mark.parametrize(("key", "reason"), [("solver", "is not a choice"), ("command", "is not a known key")])
+def test_neither_a_case_nor_a_saved_result_can_run_a_command(cli, key, reason):
     words = f"{sys.executable} -c open('ran','w') {{output}}"
-    assert cli("run", "toroid", "--set", f"fem.{key}={json.dumps(words)}").status == 2
+    assert reason in cli("run", "toroid", "--set", f"fem.{key}={json.dumps(words)}").refusal
 
     saved = cli("run", "toroid", "--json").json
     saved["command"] = f'crosscheck run toroid --command "{words}"'
     saved["cases"][0]["fem"][key] = saved["cases"][0]["input"]["fem"][key] = words
     Path("saved.json").write_text(json.dumps(saved))
     cli("report", "saved.json")
-    with pytest.raises(crosscheck.InputError):
+    with pytest.raises(crosscheck.InputError, match=reason):
         crosscheck.write_report(crosscheck.Study.load("saved.json"), "again", maps=True)
     assert not Path("ran").exists()

@@ -88,7 +88,7 @@ def test_an_error_that_meets_the_tolerance_on_its_way_to_diverging_does_not_pass
 
 def test_a_mesh_of_ones_own_is_not_swapped_for_ours(cli):
     outcome = cli("run", "sector-dipole", "--set", "fem.mesh=mine.msh", "--command", "mine {mesh} {output}")
-    assert (outcome.status, "our exported mesh" in outcome.err) == (2, True)
+    assert "our exported mesh" in outcome.refusal
 
 
 def test_masked_values_are_no_answer():
@@ -115,8 +115,7 @@ def test_a_baseline_guards_a_command(cli, mine):
 )
 def test_a_study_refuses_to_vary_what_the_command_is_never_told(cli, mine, study):
     outcome = cli(study[0], "wire.toml", *study[1:], "--command", mine(size=0.1))
-    assert outcome.status == 2
-    assert "is never told" in outcome.err
+    assert "is never told" in outcome.refusal
 
 
 @pytest.mark.parametrize(
@@ -148,12 +147,11 @@ def test_a_broken_command_is_an_error_and_the_others_go_on(cli, code, said):
 )
 def test_a_bad_command_is_refused(cli, command, said):
     outcome = cli("run", "sector-dipole", "--command", command)
-    assert outcome.status == 2
-    assert said in outcome.err
+    assert said in outcome.refusal
 
 
 def test_no_output_replaces_the_commands_script(cli, mine):
-    assert cli("run", "wire.toml", "--command", mine(), "--junit", "mine.py").status == 2
+    assert "over the input mine.py" in cli("run", "wire.toml", "--command", mine(), "--junit", "mine.py").refusal
     assert Path("mine.py").read_text() == SCRIPT
 
 

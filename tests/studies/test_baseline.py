@@ -10,7 +10,8 @@ GUARDED = ("run", "line-in-air", "toroid", "--json", "--baseline", "base.json")
 
 
 def test_a_missing_baseline_is_an_error_and_only_the_flag_writes_one(cli, tmp_path):
-    assert (cli(*GUARDED).status, list(tmp_path.iterdir())) == (2, [])
+    assert "The baseline base.json does not exist" in cli(*GUARDED).refusal
+    assert not list(tmp_path.iterdir())
     assert cli(*GUARDED, "--update-baseline").status == 0
     assert cli(*GUARDED).json["baseline"]["verdict"] == "pass"
 
@@ -49,16 +50,23 @@ def test_a_case_or_check_that_has_gone_fails(cli):
 
 
 @pytest.mark.parametrize(
-    "text", ["title = 'my case'", "{}", '{"format": 2, "cases": []}', '{"format": 1, "cases": [3]}']
+    ("text", "words"),
+    [
+        ("title = 'my case'", "is not valid JSON"),
+        ("{}", "is no result"),
+        ('{"format": 2, "cases": []}', "has format = 2"),
+        ('{"format": 1, "cases": [3]}', "cases.0 = 3 is not a table"),
+    ],
 )
-def test_what_is_no_baseline_is_neither_used_nor_overwritten(cli, tmp_path, text):
+def test_what_is_no_baseline_is_neither_used_nor_overwritten(cli, tmp_path, text, words):
     (tmp_path / "base.json").write_text(text)
-    assert cli(*GUARDED).status == cli(*GUARDED, "--update-baseline").status == 2
+    assert words in cli(*GUARDED).refusal
+    assert "It was not overwritten" in cli(*GUARDED, "--update-baseline").refusal
     assert (tmp_path / "base.json").read_text() == text
 
 
 def test_a_run_with_an_error_does_not_replace_the_baseline(cli, tmp_path):
-    assert cli(*GUARDED, "nothing.toml", "--update-baseline").status == 2
+    assert "base.json was not written" in cli(*GUARDED, "nothing.toml", "--update-baseline").refusal
     assert not (tmp_path / "base.json").exists()
 
 

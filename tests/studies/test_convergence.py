@@ -58,11 +58,16 @@ def test_the_estimator_claims_no_more_than_the_values_show(values, regime):
 
 
 @pytest.mark.parametrize(
-    ("sizes", "values"),
-    [([1, 2], [1, 2]), ([1, 1, 2], [1, 2, 3]), ([1, 2, -4], [1, 2, 3]), ([1, 2, 4], [1, np.nan, 3])],
+    ("sizes", "values", "words"),
+    [
+        ([1, 2], [1, 2], "at least 3 levels"),
+        ([1, 1, 2], [1, 2, 3], "sizes positive and different"),
+        ([1, 2, -4], [1, 2, 3], "sizes positive and different"),
+        ([1, 2, 4], [1, np.nan, 3], "must be finite"),
+    ],
 )
-def test_the_estimator_refuses_what_cannot_give_an_order(sizes, values):
-    with pytest.raises(InputError):
+def test_the_estimator_refuses_what_cannot_give_an_order(sizes, values, words):
+    with pytest.raises(InputError, match=words):
         estimate_convergence(sizes, values)
 
 
@@ -239,9 +244,16 @@ def test_a_users_own_table(cli, tmp_path):
     assert "6.168495" in cli("converge", "mine.csv").out
 
 
-@pytest.mark.parametrize("arguments", [["--levels", 2], ["--levels", 9], ["--vary", "layer.0.mu_r"]])
-def test_bad_studies_are_refused_at_once(cli, arguments):
-    assert cli("converge", "sector-dipole", *arguments).status == 2
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (["--levels", 2], "--levels 2 is out of range"),
+        (["--levels", 9], "the limit is 3,000,000"),
+        (["--vary", "layer.0.mu_r"], "cannot be varied by converge"),
+    ],
+)
+def test_bad_studies_are_refused_at_once(cli, arguments, words):
+    assert words in cli("converge", "sector-dipole", *arguments).refusal
 
 
 @pytest.mark.parametrize(("name", "size"), [("sector-dipole", 8), ("toroid", 4)])

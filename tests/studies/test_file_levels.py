@@ -212,5 +212,4 @@ def test_a_baseline_guards_each_level(tmp_path):
 def test_refusals(cli, tmp_path, arguments, message):
     shutil.copy(tables(tmp_path, [1e-3, 1e-4])[0], "copy.csv")
     outcome = cli("compare", "line-in-air", *arguments.split())
-    assert outcome.status == 2
-    assert message in outcome.err
+    assert message in outcome.refusal

@@ -102,8 +102,7 @@ def test_too_few_digits_prove_nothing(tmp_path):
 )
 def test_bad_exact_values_are_refused(cli, tmp_path, last_row, options, message):
     outcome = cli("converge", levels(tmp_path, COLUMNS["B"], last_row), *options.split())
-    assert outcome.status == 2
-    assert message in outcome.err
+    assert message in outcome.refusal
 
 
 @pytest.mark.parametrize(

@@ -237,7 +237,10 @@ def test_a_journal_is_removed_where_an_open_file_cannot_be(case, out, monkeypatc
     assert per_ampere(study) == pytest.approx([per_ampere(study)[0]] * 4)
 
 
-def test_a_folder_that_cannot_be_made_is_bad_input(cli, case):
+def test_a_folder_that_cannot_be_made_is_bad_input(case):
     with pytest.raises(crosscheck.InputError, match="Choose another --out"):
         crosscheck.sweep(case, CURRENTS, checkpoint=case / "out")
-    assert cli("sweep", case, *VARY, "--jobs", "0").status == 2
+
+
+def test_a_sweep_needs_a_worker(cli, case):
+    assert "Invalid value for '--jobs'" in cli("sweep", case, *VARY, "--jobs", "0").refusal
