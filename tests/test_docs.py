@@ -8,6 +8,7 @@ import shutil
 import subprocess
 import sys
 import tomllib
+from operator import attrgetter
 from pathlib import Path
 
 import jsonschema
@@ -25,9 +26,9 @@ def blocks(page, language):
 
 
 def with_blocks(language):
-    return pytest.mark.parametrize(
-        "page", [page for page in PAGES if blocks(page, language)], ids=lambda page: page.name
-    )
+    pages = [page for page in PAGES if blocks(page, language)]
+    assert pages, f"no page has a block of {language}"
+    return pytest.mark.parametrize("page", pages, ids=lambda page: page.name)
 
 
 @with_blocks("sh")
@@ -83,13 +84,15 @@ def test_links_lead_somewhere(page):
 
 
 def test_theory_names_real_functions_and_cases():
-    rows = [
-        line.split("|")
-        for line in (ROOT / "docs/theory.md").read_text("utf-8").partition("| Source | Result")[2].splitlines()[2:]
-    ]
-    assert {name for row in rows for name in re.findall("`(.*?)`", row[4])} <= crosscheck.built_in_cases().keys()
-    for name in {name for row in rows for name in re.findall("`(.*?)`", row[3])}:
-        assert callable(eval("toroid.Toroid" * name.startswith(".") + name, vars(crosscheck.analytic)))
+    table = (ROOT / "docs/theory.md").read_text("utf-8").partition("| Source | Result")[2]
+    rows = [line.split("|") for line in table.splitlines()[2:]]
+    functions, cases = ({name for row in rows for name in re.findall("`(.*?)`", row[column])} for column in (3, 4))
+    assert functions
+    assert cases
+    assert cases <= crosscheck.built_in_cases().keys()
+    for name in functions:
+        path = f"toroid.Toroid{name}" if name.startswith(".") else name
+        assert callable(attrgetter(path)(crosscheck.analytic))
 
 
 def test_the_published_schema_is_current_and_accepts_only_cases(cli):

@@ -25,7 +25,8 @@ def test_iron_does_not_hide_a_wire_that_is_2_mm_off():
     result = solution("collar", "wire-2mm-off.vtu")
     assert (result.verdict, zones(result)["aperture"], result["B1"].verdict) == ("fail", "fail", "fail")
     assert {"Az", "Bx", "By"} <= {check.quantity[:2] for check in result.checks if check.zone}
-    assert all(result[f"{letter}{n}"] for letter in "BA" for n in range(1, 9))
+    verdicts = {result[f"{letter}{n}"].verdict for letter in "BA" for n in range(1, 9)}
+    assert verdicts == {"fail", "unchecked"}
 
 
 def test_a_wire_that_is_20_um_off_fails():
@@ -85,23 +86,25 @@ def test_a_wrong_component_under_another_heading_fails():
 
 
 @pytest.mark.parametrize(
-    ("name", "rows"),
+    ("name", "rows", "verdict"),
     [
-        ("mx_mag.fld", 9),
-        ("outpoi_fields.txt", 9),
-        ("comsol_param_long.txt", 9),
-        ("comsol_sections.txt", 9),
-        ("paraview.csv", 9),
-        ("saveline.dat", 9),
-        ("view.msh", 3),
-        ("view.pos", 3),
-        ("lz4.vtu", 25),
+        ("mx_mag.fld", 9, "unchecked"),
+        ("outpoi_fields.txt", 9, "pass"),
+        ("comsol_param_long.txt", 9, "pass"),
+        ("comsol_sections.txt", 9, "pass"),
+        ("paraview.csv", 9, "pass"),
+        ("saveline.dat", 9, "pass"),
+        ("view.msh", 3, "unchecked"),
+        ("view.pos", 3, "unchecked"),
+        ("lz4.vtu", 25, "pass"),
     ],
 )
-def test_right_values_are_read_and_agree(name, rows):
+def test_right_values_are_read_and_agree(name, rows, verdict):
+    """Magnitudes alone, or three points, are too little for a pass."""
     result = of_the_pair(name, **({} if name.endswith((".fld", ".txt")) else SI))
     (zone,) = result.zones
-    assert (result.verdict != "fail", zone.rows, zone.deviation < 1e-6) == (True, rows, True)
+    assert (result.verdict, zone.rows) == (verdict, rows)
+    assert zone.deviation < 1e-6
 
 
 def test_node_data_goes_by_tag():

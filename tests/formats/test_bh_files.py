@@ -114,7 +114,9 @@ def test_a_coercivity_is_refused():
 
 def test_a_stacking_factor_is_applied_and_said(tmp_path):
     b, _ = curve(tmp_path, ROXIE.replace("4 1.0", "4 0.98"), material="OURS")
-    assert b[1:] == pytest.approx(0.98 * B + 0.02 * 4e-7 * np.pi * H)
+    assert b[1:] == pytest.approx(0.98 * B + 0.02 * MU0 * H)
+    _, _, notes = read_curve(tmp_path / "steel.dat", "OURS", None)
+    assert notes == ("the stacking factor 0.98 of OURS is applied.",)
 
 
 @pytest.mark.parametrize(("text", "row"), [(ROXIE.replace("4 1.0", "3 1.0"), 12), (femm("OURS", 3, rows(B, H)), 9)])

@@ -50,7 +50,8 @@ def test_the_page_is_whole_and_opens_with_the_failures(cli, tmp_path):
     page = Page(tmp_path / "reports/latest/report.html")
     assert page.text.index("c-broken") < page.text.index("b-coarse") < page.text.index("a-good")
     assert all(link.startswith(("data:image/png", "#")) for link in page.links)
-    assert page.tags.count("img") == 4 + 5
+    pictures = [link for link in page.links if link.startswith("data:image/png")]
+    assert len(pictures) == page.tags.count("img") == 4 + 5
     for words in ("crosscheck run mine", "gmsh", "perturbation", "order = 1", "Where FEM departs"):
         assert words in page.text
 

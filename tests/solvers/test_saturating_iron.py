@@ -50,7 +50,7 @@ def test_our_own_result_is_unchecked_where_it_has_no_reference_and_says_so():
     result = crosscheck.run(crosscheck.load("toroid", {"plates.bh": "soft-iron", "fem.order": 4}))
     assert (result.verdict, result.reference) == ("unchecked", None)
     assert "No value here was held against a reference" in result.message
-    assert all(check.error_estimate for check in result.checks)
+    assert min(check.error_estimate for check in result.checks) > 0
 
 
 def test_saturating_plates_with_a_straight_table_are_linear_ones():

@@ -214,7 +214,7 @@ def test_a_function_is_told_the_case_and_the_level():
     study = crosscheck.sweep(WIRE, {"line.0.current": [10, 20]}, solver=solver, jobs=2)
     assert [result["B1"].fem for result in study.results] == pytest.approx([-4e-5, -8e-5], rel=2e-5)
     assert study.passed
-    with pytest.raises(AssertionError, match="order"):
+    with pytest.raises(AssertionError, match=r"Expected order 2 ±"):
         assert_converges(WIRE, solver=lambda points, mesh_size: wire_field(points) * (1 + 1e-2 * mesh_size), order=2)
 
 
@@ -222,7 +222,7 @@ def test_assert_agrees_leaves_a_functions_defaults_alone():
     def solver(points, order=1000.0):
         return wire_field(points, order)
 
-    assert_agrees(WIRE, solver, overrides={"fem.order": 3})
+    assert assert_agrees(WIRE, solver, overrides={"fem.order": 3}).passed
 
 
 def test_a_function_that_raises_is_an_error_and_the_others_go_on():

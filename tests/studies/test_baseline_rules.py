@@ -17,7 +17,7 @@ def texts(before, after, factor=2.0):
     outcome = check_baseline(study(after), study(before), factor)
     regressions = outcome["baseline"]["regressions"]
     assert outcome["baseline"]["verdict"] == ("fail" if regressions else "pass")
-    assert outcome.exit_status >= len(regressions[:1])
+    assert outcome.exit_status == max(after.exit_status, 1 if regressions else 0)
     return [item["text"] for item in regressions]
 
 

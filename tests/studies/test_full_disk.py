@@ -58,7 +58,7 @@ def test_a_report_that_does_not_fit_leaves_the_journal(cli, tmp_path, room_for, 
     monkeypatch.setattr("crosscheck.cli._output.Output.maps_of_last", lambda *_: {})
     with room_for(4.2):
         outcome = cli("sweep", "wire.toml", *VARY, "--out", "out")
-    assert outcome.status >= 2
+    assert outcome.status == 2
     assert "The finished points are kept" in outcome.err
     assert resumed("wire.toml", CURRENTS, "out") == 4
 

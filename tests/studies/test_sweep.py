@@ -53,7 +53,8 @@ def test_every_combination_is_run_in_order_with_a_tidy_csv(cli, tmp_path):
 
 
 def test_fig_5_is_the_image_term():
-    for n, series in enumerate(crosscheck.sweep("schwerg-fig5")["sweep"]["series"], 1):
+    curves = crosscheck.sweep("schwerg-fig5")["sweep"]["series"]
+    for n, series in zip(range(1, 6), curves, strict=True):
         assert series["exact"] == pytest.approx((50 / np.array(series["exact_x"])) ** (2 * n), abs=1e-13)
         assert series["fem"] == pytest.approx((50 / np.array(series["x"])) ** (2 * n), abs=1e-8)
 

@@ -60,5 +60,6 @@ def test_an_early_lucky_mesh_does_not_pass_for_a_plateau():
 
 
 def test_large_meshes_far_from_the_tolerance_are_not_filled_in():
-    _, trials = search(lambda _, mesh: (mesh.size / 0.02) ** 4, [2])
+    best, trials = search(lambda _, mesh: (mesh.size / 0.02) ** 4, [2])
+    assert 0.018 < best.candidate.size <= 0.02
     assert sum(trial.unknowns > 10_000 and trial.miss > 100 for trial in trials) <= 1
