@@ -3,6 +3,7 @@
 import gmsh
 import numpy as np
 import skfem
+from machine import gmsh_session
 from support import MU0
 
 import crosscheck
@@ -23,9 +24,7 @@ def altered(name, changes):
 
 def meshed(magnet, size, box, corner_size=None, growth=0.0, outward=0.3):
     """`box` is (left, bottom, right, top). Cells grow `outward` from the magnet, and by `growth` from its corners."""
-    gmsh.initialize(interruptible=False)
-    try:
-        gmsh.option.setNumber("General.Terminal", 0)
+    with gmsh_session():
         occ, (left, bottom, right, top) = gmsh.model.occ, box
         curves = [face.curve for face in magnet.faces] + [c for each in magnet.conductors for c in each.outline()]
         plane = occ.addRectangle(left, bottom, 0, right - left, top - bottom)
@@ -42,8 +41,6 @@ def meshed(magnet, size, box, corner_size=None, growth=0.0, outward=0.3):
         gmsh.model.mesh.generate(2)
         tags, places, _ = gmsh.model.mesh.getNodes()
         parts = [gmsh.model.mesh.getElementsByType(2, tag)[1] for _, tag in gmsh.model.getEntities(2)]
-    finally:
-        gmsh.finalize()
     used, cells = np.unique(np.concatenate(parts), return_inverse=True)
     points = places.reshape(-1, 3)[np.argsort(tags)[np.searchsorted(np.sort(tags), used)], :2]
     regions = np.repeat(np.arange(len(parts)), [len(part) // 3 for part in parts])

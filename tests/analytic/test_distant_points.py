@@ -1,11 +1,11 @@
 """The field between plates far from the rings, against references built apart from the code."""
 
 import math
-import tracemalloc
 
 import mpmath as mp
 import numpy as np
 import pytest
+from machine import with_peak_memory
 from scipy.special import hyp2f1
 from support import MU0, exact, ring
 
@@ -101,11 +101,6 @@ def test_the_weak_field_between_very_permeable_plates_keeps_its_digits(mu_r):
 def test_distance_costs_no_memory(mu_r):
     field = between_plates(mu_r)
     r = np.geomspace(1, 1e5, 40)[:, None]
-    tracemalloc.start()
-    try:
-        values = field.potential_and_field(r, [-1e3, -0.01, 0.03, 0.07, 1e3])
-        peak = tracemalloc.get_traced_memory()[1]
-    finally:
-        tracemalloc.stop()
+    values, peak = with_peak_memory(lambda: field.potential_and_field(r, [-1e3, -0.01, 0.03, 0.07, 1e3]))
     assert np.isfinite(values).all()
     assert peak < 20e6

@@ -1,9 +1,8 @@
 """What is too large or too deep is bad input, and what is inside the limits loads in little memory."""
 
-import tracemalloc
-
 import numpy as np
 import pytest
+from machine import with_peak_memory
 from support import case, layers, line
 
 import crosscheck
@@ -28,10 +27,7 @@ def test_a_polygon_at_the_limit_is_checked_and_asked_in_little_memory():
     corners = circle(10_000)
     (shape,) = problem_of(polygon(corners)).magnet.conductors
     points = np.linspace(3, 5, 400).reshape(2, -1) + 1e-3j
-    tracemalloc.start()
-    crossed, inside = sides_cross(corners), shape.contains(points)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
+    (crossed, inside), peak = with_peak_memory(lambda: (sides_cross(corners), shape.contains(points)))
     assert not crossed
     assert (inside == (points.real < 4)).all()
     assert peak < 100e6

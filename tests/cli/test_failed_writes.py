@@ -8,10 +8,10 @@ import os
 import signal
 import subprocess
 import sys
-from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
+from machine import files_of_at_most
 from records import check, result, study
 from support import ROOT, contents
 
@@ -39,17 +39,6 @@ def out(tmp_path, monkeypatch):
     for name, data in (KEPT | EARLIER).items():
         (tmp_path / "out" / name).write_bytes(data)
     return tmp_path / "out"
-
-
-@contextmanager
-def files_of_at_most(size):
-    resource = pytest.importorskip("resource")
-    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
-    resource.setrlimit(resource.RLIMIT_FSIZE, (size, limits[1]))
-    try:
-        yield
-    finally:
-        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
 
 
 def raising(error):

@@ -6,6 +6,7 @@ import gmsh
 import numpy as np
 import pytest
 from foreign_files import POINTS, field, potential, saved
+from machine import gmsh_session
 from mesh_files import READERS, assert_exact, drawn_area, read, xyz
 
 import crosscheck
@@ -17,9 +18,7 @@ WIDTH, HEIGHT = 0.02, 0.01
 @contextmanager
 def rectangle(order=1, partitions=0, **options):
     """Two surfaces, a physical curve and a physical point. Tags are sparse, and in no order."""
-    gmsh.initialize(readConfigFiles=False, interruptible=False)
-    try:
-        gmsh.option.setNumber("General.Terminal", 0)
+    with gmsh_session():
         for name, value in {"MeshSizeMax": 0.004, "ElementOrder": order, **options}.items():
             gmsh.option.setNumber(f"Mesh.{name}", value)
         halves = [(2, gmsh.model.occ.addRectangle(x, 0, 0, WIDTH / 2, HEIGHT)) for x in (0, WIDTH / 2)]
@@ -34,8 +33,6 @@ def rectangle(order=1, partitions=0, **options):
             tags = gmsh.model.mesh.getNodes()[0]
             gmsh.model.mesh.renumberNodes(tags, 7 * np.random.default_rng(0).permutation(len(tags)) + 3)
         yield
-    finally:
-        gmsh.finalize()
 
 
 def add_view(name, section, surface=-1, steps=1):

@@ -8,6 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 import gmsh
 import numpy as np
 import pytest
+from machine import gmsh_session
 from support import case, layers, line, solved
 
 import crosscheck
@@ -49,8 +50,7 @@ def test_a_huge_mesh_is_refused_before_it_is_made(monkeypatch):
 
 def test_a_callers_gmsh_session_is_left_as_found():
     alone = solved("collar", order=2).fem["cells"]
-    gmsh.initialize(readConfigFiles=False, interruptible=False)
-    try:
+    with gmsh_session():
         gmsh.model.add("theirs")
         gmsh.model.geo.addPoint(0, 0, 0)
         gmsh.model.geo.synchronize()
@@ -59,8 +59,6 @@ def test_a_callers_gmsh_session_is_left_as_found():
         assert solved("collar", order=2).fem["cells"] == alone
         assert (gmsh.model.getCurrent(), gmsh.model.getEntities()) == ("theirs", [(0, 1)])
         assert gmsh.option.getNumber("Mesh.MeshSizeFactor") == 0.3
-    finally:
-        gmsh.finalize()
 
 
 def test_threads_may_mesh_and_ctrl_c_keeps_its_handler():

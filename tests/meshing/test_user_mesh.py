@@ -1,5 +1,5 @@
-import gmsh
 import pytest
+from machine import mesh_geo
 from support import ROOT, assert_passes
 
 import crosscheck
@@ -11,17 +11,7 @@ GEO = {name: (ROOT / f"meshes/{name}.geo").read_text() for name in ("quarter-dip
 
 def meshed(tmp_path, script, **options):
     (tmp_path / "mine.geo").write_text(script + "\n")
-    gmsh.initialize(readConfigFiles=False, interruptible=False)
-    try:
-        gmsh.option.setNumber("General.Terminal", 0)
-        gmsh.open(str(tmp_path / "mine.geo"))
-        for name, value in options.items():
-            gmsh.option.setNumber(f"Mesh.{name}", value)
-        gmsh.model.mesh.generate(2)
-        gmsh.write(str(tmp_path / "mine.msh"))
-    finally:
-        gmsh.finalize()
-    return tmp_path / "mine.msh"
+    return mesh_geo(tmp_path / "mine.geo", tmp_path / "mine.msh", **options)
 
 
 def run(name, mesh=None, **overrides):

@@ -1,15 +1,12 @@
-import shutil
 import subprocess
 
-import gmsh
 import meshio
 import numpy as np
 import pytest
+from machine import mesh_geo, needs_getdp
 from support import assert_passes
 
 import crosscheck
-
-needs_getdp = pytest.mark.skipif(not shutil.which("getdp"), reason="GetDP is not installed (Debian's getdp)")
 
 
 def through_getdp(tmp_path, name, overrides=None):
@@ -54,15 +51,7 @@ def test_a_faulty_getdp_model_fails_and_is_diagnosed(tmp_path, name, overrides, 
 )
 def test_gmsh_meshes_the_geo_into_the_cases_geometry(tmp_path, name, outer):
     geo = crosscheck.export(crosscheck.load(name, {"fem.mesh_size": 4}), tmp_path)[0]
-    gmsh.initialize(readConfigFiles=False, interruptible=False)
-    try:
-        gmsh.option.setNumber("General.Terminal", 0)
-        gmsh.open(str(geo))
-        gmsh.model.mesh.generate(2)
-        gmsh.write(str(tmp_path / "from-geo.msh"))
-    finally:
-        gmsh.finalize()
-    settings = {"mesh": str(tmp_path / "from-geo.msh"), "order": 3, "outer": outer}
+    settings = {"mesh": str(mesh_geo(geo, tmp_path / "from-geo.msh")), "order": 3, "outer": outer}
     assert crosscheck.run(crosscheck.load(name, {"fem": settings})).worst.deviation < 1e-2
 
 

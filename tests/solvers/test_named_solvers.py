@@ -1,14 +1,13 @@
 import json
-import shutil
 import sys
 from pathlib import Path
 
 import pytest
+from machine import needs_getdp
 from support import assert_passes, solved
 
 import crosscheck
 
-needs_getdp = pytest.mark.skipif(not shutil.which("getdp"), reason="GetDP is not installed (Debian's getdp)")
 OUTSIDE = [pytest.param("getdp", marks=needs_getdp), "ngsolve"]
 
 

@@ -1,9 +1,9 @@
 import json
-import shutil
 import subprocess
 
 import numpy as np
 import pytest
+from machine import needs_getdp
 from random_cases import KINKED
 from support import MU0, assert_passes, case, ring
 
@@ -13,7 +13,6 @@ from crosscheck.compare import Runner
 from crosscheck.formats import read_curve
 from crosscheck.solvers import foreign_referee, sample_points
 
-needs_getdp = pytest.mark.skipif(not shutil.which("getdp"), reason="GetDP is not installed")
 STEEL = Steel(*np.array([[0, 0], *KINKED], float).T)
 
 

@@ -1,6 +1,5 @@
 """Running many cases at once, in forked workers and in the fresh ones of macOS and Windows."""
 
-import errno
 import multiprocessing
 import os
 import signal
@@ -9,6 +8,7 @@ import sys
 import time
 
 import pytest
+from machine import no_room
 from sweeping import CURRENTS, ENVIRONMENT, wire
 
 import crosscheck
@@ -78,10 +78,7 @@ def test_workers_that_cannot_start_are_not_blamed_on_memory(tmp_path, monkeypatc
     with pytest.raises(crosscheck.SolverError, match="die as they start"):
         crosscheck.sweep(wire(tmp_path), CURRENTS, jobs=2)
 
-    def refused(*_arguments, **_options):
-        raise OSError(errno.ENOSPC, "No space left on device")
-
-    monkeypatch.setattr(_processes, "ProcessPoolExecutor", refused)
+    monkeypatch.setattr(_processes, "ProcessPoolExecutor", no_room)
     with pytest.raises(crosscheck.SolverError, match="cannot be started: No space"):
         crosscheck.run_all([wire(tmp_path)] * 2, jobs=2)
 

@@ -1,38 +1,21 @@
 """A full disk stops a sweep with a short message, and loses no finished point."""
 
-import errno
-import os
 import tempfile
-from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
+from machine import files_of_at_most, no_room
 from sweeping import CURRENTS, VARY, cut_short, meshed_ring, per_ampere, resumed, wire
 
 import crosscheck
 
 
-def no_room(*_arguments, **_options):
-    raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
-
-
 @pytest.fixture
 def room_for(tmp_path):
     """Limits each file to the size of that many points in a journal."""
-    resource = pytest.importorskip("resource")
     cut_short(wire(tmp_path), CURRENTS, tmp_path / "sample", 1)
     (journal,) = (tmp_path / "sample").iterdir()
-    before = resource.getrlimit(resource.RLIMIT_FSIZE)
-
-    @contextmanager
-    def limited(points):
-        resource.setrlimit(resource.RLIMIT_FSIZE, (int(points * journal.stat().st_size), before[1]))
-        try:
-            yield
-        finally:
-            resource.setrlimit(resource.RLIMIT_FSIZE, before)
-
-    return limited
+    return lambda points: files_of_at_most(int(points * journal.stat().st_size))
 
 
 def test_a_full_journal_stops_the_command_and_it_resumes(cli, tmp_path, room_for):
