@@ -10,6 +10,7 @@ CASE = case(
     multipoles={"r_ref": 0.017, "n_max": 6},
 )
 POINTS = np.append(0.017 * np.exp(2j * np.pi * (np.arange(40) + 0.3) / 40), [0.005j, 0.03 - 0.02j, -0.01 + 0.05j])
+ORDERS = np.arange(1, 7)
 
 
 def _wires(iron):

@@ -6,7 +6,10 @@ from pathlib import Path
 import crosscheck
 
 ROOT = Path(__file__).parent.parent
+DATA = ROOT / "tests/data"
+READERS = DATA / "readers"
 MU0 = 4e-7 * math.pi
+SI = {"length_unit": "m", "field_unit": "T"}
 
 
 def layers(*rows):
@@ -35,6 +38,12 @@ def case(**tables):
 
 def exact(**tables):
     return crosscheck.analytic.solve(case(**tables))
+
+
+def b_at(solution, points):
+    """Bx + i By, or Br + i Bz, at complex points."""
+    first, second = solution.field(points.real, points.imag)
+    return first + 1j * second
 
 
 def solved(name, **fem):

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import MU0, exact, layers, line, ring, sector
+from support import MU0, b_at, exact, layers, line, ring, sector
 
 from crosscheck import analytic
 
@@ -48,11 +48,6 @@ def iron(mus, size=1.0):
     return layers((size, 1.5 * size, mus[0]), (2 * size, 2.5 * size, mus[1]))
 
 
-def field_at(solution, z):
-    bx, by = solution.field(z.real, z.imag)
-    return bx + 1j * by
-
-
 def assert_close(got, expected, tolerance=1e-10):
     assert np.all(np.abs(got - expected) <= tolerance * np.abs(expected))
 
@@ -61,9 +56,9 @@ def assert_close(got, expected, tolerance=1e-10):
 def test_superposition(first, second, mus):
     one, other = tables(first), tables(second)
     both = {kind: one.get(kind, []) + other.get(kind, []) for kind in one | other}
-    parts = [field_at(exact(layer=iron(mus), **part), POINTS) for part in (one, other)]
+    parts = [b_at(exact(layer=iron(mus), **part), POINTS) for part in (one, other)]
     assert np.all(
-        np.abs(field_at(exact(layer=iron(mus), **both), POINTS) - sum(parts)) <= 1e-11 * np.abs(parts).sum(axis=0)
+        np.abs(b_at(exact(layer=iron(mus), **both), POINTS) - sum(parts)) <= 1e-11 * np.abs(parts).sum(axis=0)
     )
 
 
@@ -71,15 +66,13 @@ def test_superposition(first, second, mus):
 def test_rotation(source, mus, turn):
     rotation = cmath.rect(1, math.radians(turn))
     turned = exact(layer=iron(mus), **tables(source, turn))
-    assert_close(
-        field_at(turned, POINTS * rotation), rotation * field_at(exact(layer=iron(mus), **tables(source)), POINTS)
-    )
+    assert_close(b_at(turned, POINTS * rotation), rotation * b_at(exact(layer=iron(mus), **tables(source)), POINTS))
 
 
 @given(sources, magnets, st.sampled_from([1e-7, 1e-3, 1e4]))
 def test_scale_invariance(source, mus, size):
     resized = exact(layer=iron(mus, size), **tables(source, size=size))
-    assert_close(size * field_at(resized, size * POINTS), field_at(exact(layer=iron(mus), **tables(source)), POINTS))
+    assert_close(size * b_at(resized, size * POINTS), b_at(exact(layer=iron(mus), **tables(source)), POINTS))
 
 
 @given(sources, magnets)
@@ -87,7 +80,7 @@ def test_potential_normal_b_and_tangential_h_are_continuous(source, mus):
     solution, outward = exact(layer=iron(mus), **tables(source)), np.exp(1j * (0.123 + np.arange(6)))
     for radius, inside, outside in ((1, 1, mus[0]), (1.5, mus[0], 1), (2, 1, mus[1]), (2.5, mus[1], 1)):
         sides = [radius * factor * outward for factor in (1 - 2e-9, 1 + 2e-9)]
-        within, beyond = (field_at(solution, z) / outward for z in sides)
+        within, beyond = (b_at(solution, z) / outward for z in sides)
         b, h = np.abs([within, beyond]).max(), np.abs([within / inside, beyond / outside]).max()
         assert np.abs(within.real - beyond.real).max() < 1e-6 * b
         assert np.abs(within.imag / inside - beyond.imag / outside).max() < 1e-6 * h
@@ -99,7 +92,7 @@ def test_potential_normal_b_and_tangential_h_are_continuous(source, mus):
 def test_amperes_law(source, mus):
     solution, outward = exact(layer=iron(mus), **tables(source)), np.exp(2j * np.pi * np.arange(2000) / 2000)
     for radius, mu_r in ((0.3, 1), (1.45, mus[0]), (1.95, 1), (2.45, mus[1]), (5, 1)):
-        circulation = (field_at(solution, radius * outward) / outward).imag.mean() * 2 * np.pi * radius / (MU0 * mu_r)
+        circulation = (b_at(solution, radius * outward) / outward).imag.mean() * 2 * np.pi * radius / (MU0 * mu_r)
         enclosed = 1000 * (source[1][1] < radius and source[0] not in ("shell", "sheet"))
         assert circulation == pytest.approx(enclosed, abs=1e-7)
 
@@ -115,22 +108,20 @@ def test_b_is_the_curl_of_a(source, mus):
         / (2 * step)
         for d in (step, 1j * step)
     )
-    field = field_at(solution, POINTS)
+    field = b_at(solution, POINTS)
     assert np.abs(along_y - 1j * along_x - field).max() < 1e-6 * np.abs(field).max()
 
 
 @given(sources)
 def test_iron_of_permeability_one_is_air(source):
-    assert_close(
-        field_at(exact(layer=iron((1, 1)), **tables(source)), POINTS), field_at(exact(**tables(source)), POINTS)
-    )
+    assert_close(b_at(exact(layer=iron((1, 1)), **tables(source)), POINTS), b_at(exact(**tables(source)), POINTS))
 
 
 @pytest.mark.parametrize("thickness", [0, 2e-9])
 def test_a_tube_of_no_thickness_is_air(thickness):
     assert analytic.iron_factor(0.5, [(1, 1 + thickness, 3)]) == pytest.approx(1, abs=1e-8)
     assert_close(
-        field_at(analytic.line_array(0.5, 0, 1, [(1, 1 + thickness, 3)]), POINTS), 2e-7j / (POINTS - 0.5).conj(), 1e-7
+        b_at(analytic.line_array(0.5, 0, 1, [(1, 1 + thickness, 3)]), POINTS), 2e-7j / (POINTS - 0.5).conj(), 1e-7
     )
 
 

@@ -1,22 +1,11 @@
 import numpy as np
 import pytest
-from foreign_files import BORE, CASE, LEAD, POINTS, field, multipoles, potential, rows, saved, table
+from foreign_files import BORE, CASE, LEAD, ORDERS, POINTS, field, multipoles, potential, rows, saved, table
+from grading import CIRCLE, exact_table, graded, table_of
 from support import assert_passes, exact, ring
 
 import crosscheck
 from crosscheck.compare._run import Runner
-
-N = np.arange(1, 7)
-CIRCLE = 0.017 * np.exp(2j * np.pi * (np.arange(64) + 0.5) / 64)
-
-
-def graded(tmp_path, text, case=CASE, **flags):
-    return crosscheck.grade(case, saved(tmp_path, text), **flags)
-
-
-def table_of(solution, points):
-    bx, by = solution.field(points.real, points.imag)
-    return table(points, bx + 1j * by)
 
 
 def test_one_bad_row_in_thousands_fails_and_is_named(tmp_path):
@@ -61,7 +50,7 @@ def test_points_that_resolve_no_multipole_claim_none(tmp_path):
 
 def walled(mu_r):
     data = crosscheck.load("line-in-air").to_dict() | {"layer": [{"r_inner": 300, "r_outer": np.inf, "mu_r": mu_r}]}
-    return table_of(crosscheck.analytic.solve(crosscheck.Case(data)), np.append(POINTS, 0.1j))
+    return exact_table(crosscheck.Case(data), np.append(POINTS, 0.1j))
 
 
 def faceted():
@@ -87,10 +76,10 @@ FAULTS = {
     "m called mm": ("length-unit", CASE, lambda: table(1e-3 * POINTS, field())),
     "drawn in the wrong unit": ("length-unit", CASE, lambda: table(1e3 * POINTS, 1e-3 * field())),
     "turned": ("rotation", CASE, lambda: table(b=TURN * field(POINTS / TURN))),
-    "turned multipoles": ("rotation", CASE, lambda: "n,Bn [T],An [T]\n" + rows(N, multipoles() / TURN**N)),
+    "turned multipoles": ("rotation", CASE, lambda: "n,Bn [T],An [T]\n" + rows(ORDERS, multipoles() / TURN**ORDERS)),
     "swapped": ("rotation", CASE, lambda: table(b=1j * field().conj())),
-    "US orders from 1": ("numbering", CASE, lambda: "n,Bn [T],An [T]\n" + rows(N, multipoles(7)[1:])),
-    "European orders one up": ("numbering", CASE, lambda: "n,Bn [T],An [T]\n" + rows(N + 1, multipoles())),
+    "US orders from 1": ("numbering", CASE, lambda: "n,Bn [T],An [T]\n" + rows(ORDERS, multipoles(7)[1:])),
+    "European orders one up": ("numbering", CASE, lambda: "n,Bn [T],An [T]\n" + rows(ORDERS + 1, multipoles())),
     "no iron": ("missing-iron", CASE, lambda: table(b=field(iron=False))),
     "no plates": (
         "missing-iron",
@@ -147,16 +136,9 @@ def test_many_axisymmetric_points_are_interpolated_without_loss():
 
 
 def test_a_file_can_have_a_baseline(cli, tmp_path):
-    dipole = crosscheck.analytic.solve("sector-dipole")
-    command = (
-        "compare",
-        "sector-dipole",
-        saved(tmp_path, table_of(dipole, CIRCLE)),
-        "--baseline",
-        "base.json",
-        "--json",
-    )
+    answer = saved(tmp_path, exact_table("sector-dipole", CIRCLE))
+    command = "compare", "sector-dipole", answer, "--baseline", "base.json", "--json"
     assert cli(*command, "--update-baseline").status == cli(*command).status == 0
-    saved(tmp_path, table_of(crosscheck.analytic.solve(crosscheck.load("sector-dipole").scaled(1.00001)), CIRCLE))
+    saved(tmp_path, exact_table(crosscheck.load("sector-dipole").scaled(1.00001), CIRCLE))
     outcome = cli(*command)
     assert (outcome.case["verdict"], outcome.status) == ("pass", 1)

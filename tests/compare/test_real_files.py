@@ -1,12 +1,12 @@
 """Files from NGSolve and in other programs' layouts, each with its right verdict."""
 
 import pytest
-from support import ROOT, assert_passes
+from grading import zones
+from support import DATA, READERS, SI, assert_passes
 
 import crosscheck
 
-VERDICTS, READERS = ROOT / "tests/data/verdicts", ROOT / "tests/data/readers"
-SI = {"length_unit": "m", "field_unit": "T"}
+VERDICTS = DATA / "verdicts"
 
 
 def solution(case, name, **options):
@@ -15,10 +15,6 @@ def solution(case, name, **options):
 
 def of_the_pair(name, **options):
     return crosscheck.grade(READERS / "pair.toml", READERS / name, **options)
-
-
-def zones(result):
-    return {zone.zone: zone.verdict for zone in result.zones}
 
 
 def test_iron_does_not_hide_a_wire_that_is_2_mm_off():

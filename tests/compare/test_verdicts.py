@@ -4,8 +4,9 @@ import re
 
 import numpy as np
 import pytest
-from foreign_files import CASE, LEAD, POINTS, field, multipoles, potential, rows, saved, table
-from support import ROOT, assert_passes, case, layers, line
+from foreign_files import CASE, LEAD, ORDERS, POINTS, field, multipoles, potential, rows, saved, table
+from grading import CIRCLE, exact_table, graded, zones
+from support import DATA, assert_passes, case, layers, line
 
 import crosscheck
 from crosscheck.case import problem_of
@@ -14,22 +15,7 @@ from crosscheck.formats import Cells, FieldSamples, HarmonicTable
 from crosscheck.solvers import sample_points
 from crosscheck.testing import assert_agrees
 
-N = np.arange(1, 7)
-CIRCLE = 0.017 * np.exp(2j * np.pi * (np.arange(64) + 0.5) / 64)
 EVERYWHERE = np.concatenate([CIRCLE, [0.05j, 0.06, 0.1, 0.12j, 0.15 + 0.02j, 0.3, 15j]])
-
-
-def graded(tmp_path, text, magnet=CASE, **flags):
-    return crosscheck.grade(magnet, saved(tmp_path, text), **flags)
-
-
-def exact_table(case, points, factors=1.0):
-    bx, by = crosscheck.analytic.solve(case).field(points.real, points.imag)
-    return table(points, (bx + 1j * by) * factors)
-
-
-def zones(result):
-    return {zone.zone: zone.verdict for zone in result.zones}
 
 
 def test_each_zone_has_its_own_tolerance_or_is_off(tmp_path, cli):
@@ -111,7 +97,7 @@ def test_printed_digits_count_against_either_verdict(tmp_path, digits, factor, v
         graded(tmp_path, "x [m],y [m],Bx [T],By [T]\n" + rows(POINTS, factor * field(), digits=digits)).verdict
         == verdict
     )
-    listing = "n,Bn [T],An [T]\n" + rows(N, factor * multipoles(), digits=digits)
+    listing = "n,Bn [T],An [T]\n" + rows(ORDERS, factor * multipoles(), digits=digits)
     assert graded(tmp_path, listing).verdict == verdict
 
 
@@ -259,13 +245,13 @@ def test_a_file_cut_within_its_last_number_is_no_wrong_model(tmp_path):
 
 @pytest.mark.parametrize("title", ["radius = 10 mm", "r0 = 10 mm", "Harmonics at r = 10 mm", "R ref: 1 cm"])
 def test_a_tables_radius_is_obeyed_however_it_is_spelt(tmp_path, title):
-    assert_passes(graded(tmp_path, f"{title}\nn,Bn [T],An [T]\n" + rows(N, multipoles(r_ref=0.01))))
+    assert_passes(graded(tmp_path, f"{title}\nn,Bn [T],An [T]\n" + rows(ORDERS, multipoles(r_ref=0.01))))
 
 
 @pytest.mark.parametrize("title", ["x0 = 5 mm", "taken at 10 mm", "r_ref = 17 mm, bore radius = 70 mm"])
 def test_a_length_above_a_table_is_not_passed_over(tmp_path, title):
     with pytest.raises(crosscheck.InputError, match="r_ref = 17 mm"):
-        graded(tmp_path, f"{title}\nn,Bn [T],An [T]\n" + rows(N, multipoles()))
+        graded(tmp_path, f"{title}\nn,Bn [T],An [T]\n" + rows(ORDERS, multipoles()))
 
 
 def test_harmonics_do_not_pass_by_averaging_a_rough_mesh(tmp_path):
@@ -286,11 +272,11 @@ def test_multipoles_are_fitted_about_the_cases_centre(tmp_path):
 @pytest.mark.parametrize(
     ("text", "open_ones"),
     [
-        ("n,Bn [T]\n" + rows(N, multipoles().real), {f"{letter}{n}" for letter in "Aa" for n in N}),
-        ("n,Bn [T],An [T]\n" + rows(N[:5], multipoles(5)), {"B6", "A6", "b6", "a6"}),
+        ("n,Bn [T]\n" + rows(ORDERS, multipoles().real), {f"{letter}{n}" for letter in "Aa" for n in ORDERS}),
+        ("n,Bn [T],An [T]\n" + rows(ORDERS[:5], multipoles(5)), {"B6", "A6", "b6", "a6"}),
         (
-            "n,bn,an\n" + rows(N, 1e4 * multipoles() / multipoles()[0].real),
-            {f"{letter}{n}" for letter in "BA" for n in N},
+            "n,bn,an\n" + rows(ORDERS, 1e4 * multipoles() / multipoles()[0].real),
+            {f"{letter}{n}" for letter in "BA" for n in ORDERS},
         ),
     ],
 )
@@ -302,14 +288,14 @@ def test_what_a_table_of_multipoles_lacks_is_listed(tmp_path, text, open_ones):
 
 def test_multipoles_on_a_small_circle_are_held_to_the_cases(tmp_path):
     listed = multipoles(r_ref=0.0085)
-    assert_passes(graded(tmp_path, "# r_ref = 8.5 mm\nn,Bn [T],An [T]\n" + rows(N, listed)))
+    assert_passes(graded(tmp_path, "# r_ref = 8.5 mm\nn,Bn [T],An [T]\n" + rows(ORDERS, listed)))
     listed[5] += 1e-5 * listed[0].real
-    result = graded(tmp_path, "# r_ref = 8.5 mm\nn,Bn [T],An [T]\n" + rows(N, listed))
+    result = graded(tmp_path, "# r_ref = 8.5 mm\nn,Bn [T],An [T]\n" + rows(ORDERS, listed))
     assert (result.verdict, result["b6"].deviation) == ("fail", pytest.approx(2**5 * 1e-5))
 
 
 def test_a_table_of_zeros_fails_and_is_not_normalised(tmp_path):
-    result = graded(tmp_path, "n,Bn [T],An [T]\n" + "".join(f"{n},0.00000000,0.00000000\n" for n in N))
+    result = graded(tmp_path, "n,Bn [T],An [T]\n" + "".join(f"{n},0.00000000,0.00000000\n" for n in ORDERS))
     assert (result["B1"].verdict, result["b3"].fem) == ("fail", None)
 
 
@@ -333,7 +319,7 @@ def test_a_zone_that_grows_or_goes_is_a_regression(tmp_path):
 
 
 def test_a_baseline_from_before_zones_still_guards_its_file(tmp_path):
-    saved_study = crosscheck.Study.load(ROOT / "tests/data/compare-format-1.json")
+    saved_study = crosscheck.Study.load(DATA / "compare-format-1.json")
 
     def verdict(factor):
         z = np.append(CIRCLE[::2], 0.01 + 0.01j)
@@ -374,20 +360,20 @@ def test_the_rounding_of_a_potentials_constant_counts(tmp_path):
 
 
 def test_rough_digits_of_a_main_field_leave_its_harmonics_open(tmp_path):
-    listing = "n,bn,an\n" + rows(N, 1e4 * multipoles() / multipoles()[0].real)
+    listing = "n,bn,an\n" + rows(ORDERS, 1e4 * multipoles() / multipoles()[0].real)
     for digits, verdict in ((3, "unchecked"), (9, "pass")):
         assert graded(tmp_path, f"main field = {multipoles()[0].real:.{digits}g} T\n{listing}")["B1"].verdict == verdict
 
 
 def test_units_of_another_main_harmonic_are_not_taken_for_the_cases(tmp_path):
-    listing = "main harmonic = 3\nn,bn,an\n" + rows(N, 1e4 * multipoles() / multipoles()[2].real)
+    listing = "main harmonic = 3\nn,bn,an\n" + rows(ORDERS, 1e4 * multipoles() / multipoles()[2].real)
     assert graded(tmp_path, listing)["b5"].verdict == "pass"
     without_dipole = "".join(line for line in listing.splitlines(True) if not line.startswith("1,"))
     assert graded(tmp_path, without_dipole).verdict == "unchecked"
 
 
 def test_a_right_table_of_multipoles_does_not_cover_for_wrong_points():
-    listed = HarmonicTable("listed", N, multipoles().real, multipoles().imag, relative=False, r_ref=0.017)
+    listed = HarmonicTable("listed", ORDERS, multipoles().real, multipoles().imag, relative=False, r_ref=0.017)
     points = FieldSamples("points", POINTS, {"B1": 1.01 * field().real, "B2": 1.01 * field().imag})
     assert graded_parts(CASE, [listed], "both", 1e-4).result()["B1"].verdict == "pass"
     assert graded_parts(CASE, [listed, points], "both", 1e-4).result()["B1"].verdict == "fail"

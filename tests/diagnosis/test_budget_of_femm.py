@@ -5,21 +5,16 @@ import json
 
 import numpy as np
 import pytest
-from support import ROOT
+from grading import causes
+from support import DATA, ROOT
 
 import crosscheck
-from crosscheck.diagnosis import Findings
 from crosscheck.formats import Request, read_solution
 from crosscheck.report._budget_chart import budget_chart
 from crosscheck.results import Result
 
-FILES = ROOT / "tests" / "data" / "femm"
-
-
-@pytest.fixture(autouse=True)
-def no_fit(monkeypatch):
-    monkeypatch.setenv("CROSSCHECK_DEBUG", "1")
-    monkeypatch.setattr("crosscheck.compare._grade.fitted_causes", lambda *_, **__: Findings())
+FILES = DATA / "femm"
+pytestmark = pytest.mark.usefixtures("budget_alone")
 
 
 def path_of(name):
@@ -35,10 +30,6 @@ def edited(folder, name, old, new):
     assert old in text
     (folder / "edited.ans").write_text(text.replace(old, new))
     return folder / "edited.ans"
-
-
-def causes(result):
-    return [(diagnosis.cause, diagnosis.key, diagnosis.value) for diagnosis in result.diagnoses]
 
 
 def shares(result, name):

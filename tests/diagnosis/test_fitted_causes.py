@@ -2,12 +2,12 @@ import numpy as np
 import pytest
 from drawn_mistakes import trial
 from foreign_files import rows, saved, table
-from support import ROOT, case, exact, layers, line, ring, sector
+from grading import CIRCLE, causes
+from support import DATA, case, exact, layers, line, ring, sector
 
 import crosscheck
 
-FILES = ROOT / "tests/data/causes"
-CIRCLE = 0.017 * np.exp(2j * np.pi * (np.arange(64) + 0.5) / 64)
+FILES = DATA / "causes"
 IN_IRON = 0.098 * np.exp(1j * np.array([0.35, 2.0, 4.4]))
 EVERYWHERE = np.append(CIRCLE, IN_IRON)
 
@@ -24,12 +24,8 @@ def dipole(**overrides):
     return crosscheck.analytic.solve(crosscheck.load("sector-dipole", overrides))
 
 
-def named(result):
-    return [(found.cause, found.key, found.value) for found in result.diagnoses]
-
-
 @pytest.mark.parametrize(
-    ("name", "file", "causes"),
+    ("name", "file", "expected"),
     [
         ("sector-dipole", "mu-500", [("permeability", "layer.0.mu_r", 500)]),
         ("sector-dipole", "block-turned", [("dimension", "sector.1.phi_start", 60.5)]),
@@ -41,20 +37,20 @@ def named(result):
         ("toroid", "flux-for-A", [("flux-for-potential", None, None)]),
     ],
 )
-def test_another_solvers_mistake_is_named_with_its_value(name, file, causes):
-    found = named(crosscheck.grade(name, FILES / f"{file}.csv"))
-    assert found == [(cause, key, value and pytest.approx(value, rel=5e-4)) for cause, key, value in causes]
+def test_another_solvers_mistake_is_named_with_its_value(name, file, expected):
+    found = causes(crosscheck.grade(name, FILES / f"{file}.csv"))
+    assert found == [(cause, key, value and pytest.approx(value, rel=5e-4)) for cause, key, value in expected]
 
 
 def test_it_is_said_in_the_users_terms_and_saved(cli):
     outcome = cli("compare", "sector-dipole", FILES / "mu-500.csv", "--out", "out")
     assert "your model has `layer.0.mu_r` = 500, where the case has 1000" in outcome.out
-    assert named(crosscheck.Study.load("out/result.json").results[0]) == [("permeability", "layer.0.mu_r", 500)]
+    assert causes(crosscheck.Study.load("out/result.json").results[0]) == [("permeability", "layer.0.mu_r", 500)]
 
 
 def test_two_mistakes_are_found_together(tmp_path):
     result = graded(tmp_path, "sector-dipole", dipole(**{"layer.0.mu_r": 300, "sector.0.phi_end": 48.3}))
-    assert sorted(named(result)) == [
+    assert sorted(causes(result)) == [
         ("dimension", "sector.0.phi_end", pytest.approx(48.3, rel=1e-4)),
         ("permeability", "layer.0.mu_r", pytest.approx(300, rel=1e-3)),
     ]
@@ -74,7 +70,7 @@ def test_causes_that_the_points_cannot_tell_apart_are_not_named_until_the_advise
     places = result.message.rpartition("B at ")[2].removesuffix(" mm would.").split(" mm and ")
     advised = [1e-3 * complex(*map(float, place.strip("()").split(","))) for place in places]
     again = graded(tmp_path, "sector-dipole", model, np.append(CIRCLE, advised), noise=3e-6)
-    assert named(again) == [("permeability", "layer.0.mu_r", pytest.approx(500, rel=5e-3))]
+    assert causes(again) == [("permeability", "layer.0.mu_r", pytest.approx(500, rel=5e-3))]
 
 
 def test_a_mistake_that_is_no_key_of_the_case_gets_no_cause(tmp_path):
@@ -97,7 +93,7 @@ def test_a_widened_block_is_not_taken_for_a_moved_one(tmp_path):
         return {"polygon": [{"points": corners, "current": 6000, "poles": 2}], "layer": layers((0.07, 0.16, 500))}
 
     result = graded(tmp_path, case(**block(0.044)), exact(**block(0.045)), noise=1e-5)
-    assert named(result) == [("dimension", "polygon.0.points.1.0", pytest.approx(0.045, rel=1e-3))]
+    assert causes(result) == [("dimension", "polygon.0.points.1.0", pytest.approx(0.045, rel=1e-3))]
 
 
 def test_an_octant_with_its_mirrors_swapped(tmp_path):
@@ -114,7 +110,7 @@ def test_a_table_in_units_shows_a_turned_block(tmp_path):
     harmonics = dipole(**{"sector.1.phi_start": 60.5, "sector.1.phi_end": 72.5}).multipoles(0.017, 15).real
     text = "n,bn [units]\n" + rows(np.arange(1, 16), 1e4 * harmonics / harmonics[0])
     result = crosscheck.grade("sector-dipole", saved(tmp_path, text))
-    assert named(result) == [("dimension", "sector.1.phi_start", pytest.approx(60.5, rel=1e-4))]
+    assert causes(result) == [("dimension", "sector.1.phi_start", pytest.approx(60.5, rel=1e-4))]
 
 
 @pytest.mark.parametrize("size", [0.0, 1e-300, 1e300])
@@ -143,7 +139,7 @@ def test_a_wrong_mirror_is_found_though_it_cuts_a_block(tmp_path):
 def test_a_lone_sources_current_is_the_scale_and_has_its_key(tmp_path):
     checked = case(line=[line(0.05, 0.01)], multipoles={"r_ref": 0.017})
     result = graded(tmp_path, checked, exact(line=[line(0.05, 0.01, 1020)]))
-    assert named(result) == [(cause, "line.0.current", pytest.approx(1020)) for cause in ("scale", "current")]
+    assert causes(result) == [(cause, "line.0.current", pytest.approx(1020)) for cause in ("scale", "current")]
 
 
 def test_plates_drawn_about_their_middle_are_a_moved_origin(tmp_path):
@@ -174,4 +170,4 @@ def test_a_sheet_on_a_surface_may_have_moved_to_either_side(tmp_path, surface, r
     )
     model = crosscheck.analytic.solve(magnet.with_overrides({"sheet.0.radius": radius}))
     result = graded(tmp_path, magnet, model, np.append(CIRCLE, 6 * CIRCLE))
-    assert named(result) == [("dimension", "sheet.0.radius", pytest.approx(radius, rel=1e-4))]
+    assert causes(result) == [("dimension", "sheet.0.radius", pytest.approx(radius, rel=1e-4))]

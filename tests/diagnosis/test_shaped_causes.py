@@ -5,13 +5,14 @@ import re
 import numpy as np
 import pytest
 import skfem
-from first_order import written
 from foreign_files import saved, table
+from grading import causes
 from shaped_files import altered, answer, field_at, magnet_of
+from support import SI, b_at
 
 import crosscheck
 from crosscheck.case import problem_of
-from crosscheck.diagnosis import Findings, PointEvidence, diagnose
+from crosscheck.diagnosis import PointEvidence, diagnose
 from crosscheck.reference import quick_field
 
 QUARTER, HALF_PLANE = (0, 0, 9000, 9000), (0, -5000, 5000, 5000)
@@ -43,25 +44,21 @@ CIRCLE = 0.015 * np.exp(2j * np.pi * (np.arange(32) + 0.5) / 32)
 SCATTERED = np.append(CIRCLE, np.random.default_rng(0).uniform(0, (0.1, 0.1), (80, 2)) @ [1, 1j])
 
 
-def named(result):
-    return [(found.cause, found.key, found.value) for found in result.diagnoses]
-
-
 def fitted(tmp_path, case, changes):
-    bx, by = quick_field(magnet_of(case.with_overrides(changes))).field(SCATTERED.real, SCATTERED.imag)
+    b = b_at(quick_field(magnet_of(case.with_overrides(changes))), SCATTERED)
     scatter = 1e-5 * np.random.default_rng(0).normal(size=2 * len(SCATTERED)).view(complex)
-    return crosscheck.grade(case, saved(tmp_path, table(SCATTERED, (bx + 1j * by) * (1 + scatter))))
+    return crosscheck.grade(case, saved(tmp_path, table(SCATTERED, b * (1 + scatter))))
 
 
 def test_a_side_is_found_moved_with_its_mirror_image(tmp_path):
     result = fitted(tmp_path, FRAME, {"iron.0.holes.0": [[-60, -31], [60, -31], [60, 31], [-60, 31]]})
-    assert named(result) == [("dimension", "iron.0.holes.0.0.1", pytest.approx(-31, abs=0.01))]
+    assert causes(result) == [("dimension", "iron.0.holes.0.0.1", pytest.approx(-31, abs=0.01))]
     assert "at the side from (-60, -30) to (60, -30)" in result.diagnoses[0].text
 
 
 def test_a_hole_that_was_left_out_is_named(tmp_path):
     result = fitted(tmp_path, TUBE, {"iron.0.holes": [{"radius": 50}]})
-    assert named(result) == [("dimension", "iron.0.holes.1", None)]
+    assert causes(result) == [("dimension", "iron.0.holes.1", None)]
 
 
 def test_one_copy_of_a_current_is_tried_before_the_work_runs_out(tmp_path):
@@ -80,8 +77,8 @@ def test_coarse_corners_and_discs_are_no_mistake_in_the_model(tmp_path):
     assert {found.cause for found in result.diagnoses} <= {"faceted-geometry"}
 
 
-@pytest.mark.parametrize(("gain", "causes"), [(-1, ["sign"]), (0.99, [])])
-def test_a_yoke_of_hundreds_of_corners_is_not_solved_and_gets_only_a_gross_cause(monkeypatch, gain, causes):
+@pytest.mark.parametrize(("gain", "expected"), [(-1, ["sign"]), (0.99, [])])
+def test_a_yoke_of_hundreds_of_corners_is_not_solved_and_gets_only_a_gross_cause(monkeypatch, gain, expected):
     monkeypatch.setattr("crosscheck.diagnosis._guess.quick_field", lambda _: pytest.fail("it was solved"))
     corners = (110 + 0.5 * (np.arange(300) % 2)) * np.exp(2j * np.pi * np.arange(300) / 300)
     knurled = TUBE.with_overrides({"iron.0.outline": np.column_stack([corners.real, corners.imag]).tolist()})
@@ -101,19 +98,7 @@ def test_a_yoke_of_hundreds_of_corners_is_not_solved_and_gets_only_a_gross_cause
         datum=nothing,
         extreme=nothing,
     )
-    assert [found.cause for found in diagnose(problem_of(knurled), field, evidence, 1e-4).diagnoses] == causes
-
-
-@pytest.fixture
-def budgeted(tmp_path, monkeypatch):
-    monkeypatch.setenv("CROSSCHECK_DEBUG", "1")
-    monkeypatch.setattr("crosscheck.compare._grade.fitted_causes", lambda *_, **__: Findings())
-
-    def grade(case, mesh, potential, tolerance=1e-4):
-        file = written(tmp_path / "answer.vtu", mesh, potential)
-        return crosscheck.grade(case, file, length_unit="m", field_unit="T", tolerance=tolerance)
-
-    return grade
+    assert [found.cause for found in diagnose(problem_of(knurled), field, evidence, 1e-4).diagnoses] == expected
 
 
 @pytest.mark.parametrize(
@@ -126,15 +111,15 @@ def budgeted(tmp_path, monkeypatch):
     ],
 )
 def test_a_dipole_is_read_off_its_mesh(budgeted, changes, expected):
-    result = budgeted("h-type-dipole", *answer(altered("h-type-dipole", changes), 9, QUARTER))
-    assert named(result) == [*expected, ("coarse-mesh", None, None)]
+    result = budgeted(*answer(altered("h-type-dipole", changes), 9, QUARTER), "h-type-dipole")
+    assert causes(result) == [*expected, ("coarse-mesh", None, None)]
     assert (max(zone["model"] for zone in result.budget["zones"]) > 1e-4) == bool(changes)
 
 
 def test_a_shim_that_the_mesh_lacks_is_not_put_down_to_its_elements(budgeted):
     window = [[-60, -30], [60, -30], [60, 30], [21, 30], [21, 29.8], [20, 29.8], [20, 30], [-60, 30]]
     shimmed = FRAME.with_overrides({"iron.0.holes.0": window})
-    result = budgeted(shimmed, *answer(FRAME, 8, (-3000, -3000, 3000, 3000), is_held=np.isfinite))
+    result = budgeted(*answer(FRAME, 8, (-3000, -3000, 3000, 3000), is_held=np.isfinite), shimmed)
     assert (result.verdict, result.diagnoses) == ("fail", ())
 
 
@@ -144,17 +129,17 @@ def test_a_plate_about_the_axis_is_read_off_its_mesh(budgeted):
         ring = {"r_inner": 30, "r_outer": 45, "z_start": 15, "z_end": 35, "current": 1000}
         return crosscheck.Case({"units": "mm", "iron": [plate], "ring": [ring]})
 
-    result = budgeted(coil_over_plate(60), *answer(coil_over_plate(64), 8, HALF_PLANE, is_held=np.isfinite))
-    assert named(result)[0] == ("dimension", "iron.0.outline.1.0", 64)
+    result = budgeted(*answer(coil_over_plate(64), 8, HALF_PLANE, is_held=np.isfinite), coil_over_plate(60))
+    assert causes(result)[0] == ("dimension", "iron.0.outline.1.0", 64)
 
 
 def test_the_advised_mesh_passes_with_its_grading(budgeted):
     case, tolerance = crosscheck.load("h-type-dipole"), 8e-3
-    result = budgeted(case, *answer(case, 7, QUARTER), tolerance)
+    result = budgeted(*answer(case, 7, QUARTER), case, tolerance)
     factor = result.budget["size"] / result.budget["sufficient_size"]
     size, growth = map(float, re.search(r"corners: (\S+) mm there, plus (\S+) ", result.diagnoses[0].text).groups())
     finer = answer(case, 7 / factor, QUARTER, outward=0.3 / factor, corner_size=size, growth=growth)
-    assert max(zone.deviation for zone in budgeted(case, *finer, tolerance).zones) < tolerance
+    assert max(zone.deviation for zone in budgeted(*finer, case, tolerance).zones) < tolerance
 
 
 BLOCKS = {"polygon": [{"points": [[30, 5], [45, 5], [45, 25], [30, 25]], "current": 1000, "poles": 2}]}
@@ -170,7 +155,7 @@ def test_coarse_outer_air_is_no_mistake_in_the_model(tmp_path, coil, left, outwa
     potential = skfem.Basis(mesh, element).probes(1e3 * np.array([points.real, points.imag])) @ values
     file = tmp_path / "answer.csv"
     np.savetxt(file, np.column_stack([points.real, points.imag, potential]), delimiter=",")
-    result = crosscheck.grade(case, file, columns="x,y,A" if left else "r,z,A", length_unit="m", field_unit="T")
+    result = crosscheck.grade(case, file, columns="x,y,A" if left else "r,z,A", **SI)
     assert (result.verdict, result.diagnoses) == ("fail", ())
 
 
@@ -182,4 +167,4 @@ def test_a_side_is_tried_before_the_corners_of_many_blocks(tmp_path):
     ]
     case = FRAME.with_overrides({"disc": None, "polygon": blocks})
     result = fitted(tmp_path, case, {"iron.0.holes.0": [[-60, -31], [60, -31], [60, 31], [-60, 31]]})
-    assert named(result) == [("dimension", "iron.0.holes.0.0.1", pytest.approx(-31, abs=0.01))]
+    assert causes(result) == [("dimension", "iron.0.holes.0.0.1", pytest.approx(-31, abs=0.01))]

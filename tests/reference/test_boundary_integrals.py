@@ -5,7 +5,7 @@ import math
 import mpmath
 import numpy as np
 import pytest
-from support import MU0, box, case, exact, layers, line, ring, sector
+from support import MU0, b_at, box, case, exact, layers, line, ring, sector
 
 import crosscheck
 from crosscheck.analytic import line_array
@@ -20,11 +20,6 @@ def referee(**tables):
     found = referee_of(problem_of(case(**tables)).magnet)
     assert found.method == "boundary-integral"
     return found
-
-
-def b_at(field, points):
-    first, second = field.field(points.real, points.imag)
-    return first + 1j * second
 
 
 def tube(inner, outer, mu_r, x=0.0):

@@ -7,7 +7,8 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from foreign_files import saved, table
+from foreign_files import saved
+from grading import exact_table
 from records import broken, check, result, study, unrefereed
 
 import crosscheck
@@ -157,7 +158,6 @@ def test_a_long_sweep_still_shows_its_failure(words):
 
 def test_a_report_says_which_zones_a_file_leaves_unjudged(cli, tmp_path):
     points = 0.017 * np.exp(2j * np.pi * np.arange(64) / 64)
-    bx, by = crosscheck.analytic.solve("sector-dipole").field(points.real, points.imag)
-    outcome = cli("compare", "sector-dipole", saved(tmp_path, table(points, bx + 1j * by)), "--strict")
+    outcome = cli("compare", "sector-dipole", saved(tmp_path, exact_table("sector-dipole", points)), "--strict")
     assert outcome.status == 0
     assert "No row lies in the coil or the iron or the outside" in outcome.out
