@@ -30,6 +30,22 @@ def multipoles(count=6, r_ref=0.017):
     return -sum(strength / r_ref * (r_ref / at) ** np.arange(1, count + 1) for at, strength in _wires(True))
 
 
+def wire_field(z, current=1000.0):
+    """Bx + i By of the wire of line-in-air, at x = 50 mm."""
+    return 2e-7j * current / np.conj(z - 0.05)
+
+
+def wire_solver(points, current=1000.0):
+    """The same as a user's function gives it: a row of Bx and By for each row of x and y."""
+    b = wire_field(points @ [1, 1j], current)
+    return np.column_stack([b.real, b.imag])
+
+
+def pair_field(z):
+    """Bx + i By of data/readers/pair.toml: that wire, and its return at x = -50 mm."""
+    return wire_field(z) - wire_field(z + 0.1)
+
+
 def rows(*columns, separator=",", digits=12):
     """A complex column is written as two."""
     real = [part for c in np.broadcast_arrays(*columns) for part in ((c.real, c.imag) if np.iscomplexobj(c) else (c,))]

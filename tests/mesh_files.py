@@ -3,15 +3,13 @@
 import numpy as np
 import pytest
 from foreign_files import field, potential
-from support import ROOT
+from support import SI
 
 from crosscheck.formats import Request, read_solution
 
-READERS = ROOT / "tests/data/readers"
-
 
 def read(path, **request):
-    return read_solution(path, Request(**{"length_unit": "m", "field_unit": "T"} | request))
+    return read_solution(path, Request(**SI | request))
 
 
 def xyz(z):

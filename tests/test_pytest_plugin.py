@@ -5,8 +5,9 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
+from foreign_files import wire_solver
 from records import check, result
-from support import MU0, ROOT
+from support import ROOT
 
 import crosscheck
 from crosscheck.testing import assert_agrees, assert_converges
@@ -35,11 +36,6 @@ def test_the_plugin_imports_nothing_heavy():
     } == {"crosscheck"}
 
 
-def biot_savart(points, current=1000):
-    offset = points - [0.05, 0]
-    return MU0 * current / (2 * np.pi) * offset[:, ::-1] * [-1, 1] / (offset**2).sum(axis=1, keepdims=True)
-
-
 def test_assert_agrees_on_a_case():
     assert assert_agrees("line-in-air", overrides={"fem.order": 4}, tolerance=1e-2).passed
     with pytest.raises(AssertionError, match=r"(?s)Multipoles at r_ref.*fail"):
@@ -47,11 +43,11 @@ def test_assert_agrees_on_a_case():
 
 
 def test_assert_agrees_on_a_users_solver():
-    assert assert_agrees("line-in-air", biot_savart, tolerance=1e-9)["By[0]"].verdict == "pass"
+    assert assert_agrees("line-in-air", wire_solver, tolerance=1e-9)["By[0]"].verdict == "pass"
     with pytest.raises(AssertionError, match=r"0\.5 times the reference"):
-        assert_agrees("line-in-air", lambda points: biot_savart(points, 500))
+        assert_agrees("line-in-air", lambda points: wire_solver(points, 500))
     with pytest.raises(AssertionError, match="no finite B"):
-        assert_agrees("line-in-air", lambda points: np.where(points[:, :1] > 0.06, np.nan, biot_savart(points)))
+        assert_agrees("line-in-air", lambda points: np.where(points[:, :1] > 0.06, np.nan, wire_solver(points)))
 
 
 def test_assert_converges_rejects_a_wrong_rate():

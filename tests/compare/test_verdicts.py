@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 import pytest
-from foreign_files import CASE, LEAD, ORDERS, POINTS, field, multipoles, potential, rows, saved, table
+from foreign_files import CASE, LEAD, ORDERS, POINTS, field, multipoles, potential, rows, saved, table, wire_field
 from grading import CIRCLE, exact_table, graded, zones
 from support import DATA, assert_passes, case, layers, line
 
@@ -323,8 +323,7 @@ def test_a_baseline_from_before_zones_still_guards_its_file(tmp_path):
 
     def verdict(factor):
         z = np.append(CIRCLE[::2], 0.01 + 0.01j)
-        offsets = z - 0.05
-        now = graded(tmp_path, table(z, factor * 2e-4j / offsets.conj()), "line-in-air")
+        now = graded(tmp_path, table(z, factor * wire_field(z)), "line-in-air")
         return crosscheck.check_baseline(crosscheck.Study("compare", (now,)), saved_study)["baseline"]["verdict"]
 
     assert (verdict(1.00001), verdict(1.00005)) == ("pass", "fail")

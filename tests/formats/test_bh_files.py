@@ -1,8 +1,8 @@
 import numpy as np
 import openpyxl
 import pytest
-from mesh_files import READERS
-from support import MU0
+from foreign_files import rows
+from support import MU0, READERS
 
 import crosscheck
 from crosscheck import InputError
@@ -11,13 +11,6 @@ from crosscheck.formats import read_curve
 B, H = np.array([0.5, 1.25, 1.6, 2.05]), np.array([100, 450, 3000.5, 42000])
 J = B - MU0 * H
 OERSTED = 1000 / (4 * np.pi)
-
-
-def rows(*columns, separator=",", decimal="."):
-    return "".join(
-        separator.join(f"{value:.12g}".replace(".", decimal) for value in row) + "\n"
-        for row in zip(*columns, strict=True)
-    )
 
 
 def femm(name, count, body, fill=1):
@@ -51,7 +44,10 @@ def curve(tmp_path, text, **keys):
         (rows(H, B, separator="   "), {}),
         (rows(H[::-1], B[::-1]), {}),
         ("H_A_per_m,B_T\n-4e-13,0\n" + rows(H, B) + rows(H[-1:], B[-1:]), {}),
-        ("Our steel, lot 7 of 2024\n\nh [kA/m];b [mT]\n\n" + rows(H / 1e3, B * 1e3, separator=";", decimal=","), {}),
+        (
+            "Our steel, lot 7 of 2024\n\nh [kA/m];b [mT]\n\n" + rows(H / 1e3, B * 1e3, separator=";").replace(".", ","),
+            {},
+        ),
         ("# measured\n#  H (Oe)   B (G)\n" + rows(H / OERSTED, B * 1e4, separator=" "), {}),
         ("B\tH\n(kG)\t(A/cm)\n" + rows(B * 10, H / 100, separator="\t") + "End of table\n", {}),
         ("No,Flux density / T,Field strength in A/m,mu_r\n" + rows(range(4), B, H, B / H), {}),

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
-from foreign_files import POINTS, field, multipoles, potential, saved
+from foreign_files import POINTS, field, multipoles, potential
+from reading import read
 
-from crosscheck.formats import Request, read_solution
 from crosscheck.formats._digits import rounding_of_values
 
 Z, B, A = POINTS, field(), potential()
@@ -13,8 +13,8 @@ def printed(form, *columns):
     return "".join(",".join(form % value for value in row) + "\n" for row in zip(*columns, strict=True))
 
 
-def read(tmp_path, text):
-    (part,) = read_solution(saved(tmp_path, text), Request())
+def part_of(folder, text):
+    (part,) = read(folder, text)
     return part
 
 
@@ -29,7 +29,7 @@ def assert_tight(error, bound):
 def test_the_rounding_bounds_what_printing_lost(tmp_path, form, count):
     z = 0.02 * np.random.default_rng(1).uniform(-1, 1, (count, 2)) @ [1, 1j]
     b = field(z)
-    part = read(tmp_path, HEADER + printed(form, z.real * 1e3, z.imag * 1e3, b.real * 1e4, b.imag * 1e4))
+    part = part_of(tmp_path, HEADER + printed(form, z.real * 1e3, z.imag * 1e3, b.real * 1e4, b.imag * 1e4))
     assert_tight(part.values["B1"] - b.real, part.rounding["B1"])
     assert_tight(part.values["B2"] - b.imag, part.rounding["B2"])
     assert_tight((part.points - z).real, part.point_rounding.real)
@@ -49,7 +49,7 @@ def test_the_rounding_bounds_what_printing_lost(tmp_path, form, count):
     ],
 )
 def test_padded_zeros_count_and_trimmed_ones_do_not(tmp_path, rows, expected):
-    part = read(tmp_path, HEADER + rows)
+    part = part_of(tmp_path, HEADER + rows)
     np.testing.assert_allclose([part.rounding["B1"], part.rounding["B2"]], np.array(expected) * 1e-4)
 
 
@@ -64,20 +64,20 @@ def test_padded_zeros_count_and_trimmed_ones_do_not(tmp_path, rows, expected):
     ],
 )
 def test_chosen_points_are_exact(tmp_path, points, expected):
-    part = read(tmp_path, HEADER + "".join(f"{point},1.5,2.5\n" for point in points))
+    part = part_of(tmp_path, HEADER + "".join(f"{point},1.5,2.5\n" for point in points))
     np.testing.assert_allclose(part.point_rounding.real, expected)
 
 
 @pytest.mark.parametrize(("fields", "expected"), [("1.52371,2.50412", 0), ("1.5,2.5", [5e-4, 5e-5, 5e-5])])
 def test_a_few_short_points_were_typed_unless_the_fields_are_cut_as_short(tmp_path, fields, expected):
-    part = read(tmp_path, HEADER + "".join(f"{point},{fields}\n" for point in ["17,0", "0.5,12", "3,-4.5"]))
+    part = part_of(tmp_path, HEADER + "".join(f"{point},{fields}\n" for point in ["17,0", "0.5,12", "3,-4.5"]))
     np.testing.assert_allclose(part.point_rounding.real, expected)
 
 
 def test_rounding_carries_through_polar_columns(tmp_path):
     local = B / (Z / abs(Z))
     columns = abs(Z) * 1e3, np.angle(Z, deg=True), local.real * 1e3, local.imag * 1e3
-    part = read(tmp_path, "r [mm],phi [deg],Br [mT],Bphi [mT]\n" + printed("%.3f", *columns))
+    part = part_of(tmp_path, "r [mm],phi [deg],Br [mT],Bphi [mT]\n" + printed("%.3f", *columns))
     assert_tight(part.values["B1"] - B.real, part.rounding["B1"])
     assert_tight(part.values["B2"] - B.imag, part.rounding["B2"])
     assert_tight((part.points - Z).real, part.point_rounding.real)
@@ -86,7 +86,7 @@ def test_rounding_carries_through_polar_columns(tmp_path):
 def test_the_rounding_of_multipoles(tmp_path):
     units = 1e4 * multipoles() / multipoles()[0].real
     body = printed("%.2f", np.arange(1, 7), units.real, units.imag)
-    part = read(tmp_path, "# main field = -12.50 mT\nn,bn [units],an [units]\n" + body)
+    part = part_of(tmp_path, "# main field = -12.50 mT\nn,bn [units],an [units]\n" + body)
     np.testing.assert_allclose(part.rounding, np.full((2, 6), 0.005))
     assert part.main_rounding == pytest.approx(5e-6)
 

@@ -5,9 +5,10 @@ from contextlib import contextmanager
 import gmsh
 import numpy as np
 import pytest
-from foreign_files import POINTS, field, potential, saved
+from foreign_files import POINTS, field, pair_field, potential, saved
 from machine import gmsh_session
-from mesh_files import READERS, assert_exact, drawn_area, read, xyz
+from mesh_files import assert_exact, drawn_area, read, xyz
+from support import READERS
 
 import crosscheck
 from crosscheck import InputError
@@ -117,7 +118,7 @@ def test_a_basis_that_is_not_nodal_is_refused(tmp_path):
 def test_one_triangle_between_two_leads(name):
     (part,) = read(READERS / name)
     assert part.points.tolist() == [0, 0.01, 0.01j]
-    assert part.values["B2"] == pytest.approx((2e-4 / (part.points - 0.05) - 2e-4 / (part.points + 0.05)).real)
+    assert part.values["B2"] == pytest.approx(pair_field(part.points).imag)
 
 
 def test_nodes_in_another_order_than_their_values():

@@ -6,8 +6,8 @@ import meshio
 import numpy as np
 import pytest
 from foreign_files import field, saved, table
-from mesh_files import READERS, assert_exact, read, xyz
-from support import ROOT
+from mesh_files import assert_exact, read, xyz
+from support import DATA, READERS
 
 import crosscheck
 from crosscheck import InputError, _files
@@ -57,7 +57,7 @@ def test_elmers_names_are_found_beside_a_packed_table(tmp_path):
 
 
 def test_a_real_femm_file_has_all_its_nodes():
-    path = ROOT / "tests/data/femm/dipole-4mm.ans.gz"
+    path = DATA / "femm/dipole-4mm.ans.gz"
     stated = int(gzip.decompress(path.read_bytes()).partition(b"[Solution]")[2].split()[0])
     assert len(read(path)[0].points) == stated
 

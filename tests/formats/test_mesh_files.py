@@ -5,13 +5,12 @@ import numpy as np
 import pytest
 from foreign_files import CASE, POINTS, field, potential, saved
 from mesh_files import assert_exact, drawn_area, read, xyz
-from support import assert_passes
+from support import SI, assert_passes
 
 import crosscheck
 from crosscheck import InputError
 
 Z, B, A = POINTS, field(), potential()
-SI = {"length_unit": "m", "field_unit": "T"}
 TRIANGLES = np.array([[k, k + 1, 40] for k in range(39)])
 CENTRES = Z[TRIANGLES].mean(axis=1)
 

@@ -2,15 +2,13 @@
 
 import numpy as np
 import pytest
-from foreign_files import field, multipoles, potential, rows, saved
+from foreign_files import field, multipoles, pair_field, potential, rows, saved
 from reading import assert_exact, read, spaced
-from support import ROOT
+from support import READERS, SI
 
 from crosscheck import InputError
 from crosscheck.formats import Request, read_solution
 
-DATA = ROOT / "tests" / "data" / "readers"
-SI = {"length_unit": "m", "field_unit": "T"}
 Z = (np.arange(-1, 2)[:, None] * 0.005 + 1j * np.arange(-1, 2) * 0.005).ravel()
 B, A, C, N = field(Z), potential(Z), multipoles(), np.arange(1, 7)
 COMSOL = "% Version: COMSOL 6.1\n% Dimension: 2\n% Nodes: 9\n% Length unit: mm\n"
@@ -18,7 +16,7 @@ SECTIONS = COMSOL + "% Coordinates\n" + rows(Z * 1e3) + "% Elements (triangles)\
 GRID = "Grid Output Min: [-5mm -5mm 0mm] Max: [5mm 5mm 0mm] Grid Size: [5mm 5mm 0mm]"
 FIELDS = "Field interpolation at cycle 9.\n K L X Y Bx By Az Fn\n (cm) (cm) (G) (G) (G-cm)\n"
 FIELDS += spaced(1, 1, Z * 100, B * 1e4, A * 1e6, 24)
-ROXIE = (DATA / "roxie_two_coils.output").read_text()
+ROXIE = (READERS / "roxie_two_coils.output").read_text()
 
 
 def maxwell(expression, *columns, grid=GRID):
@@ -40,11 +38,6 @@ def outpoi(body, **variables):
     return f"Poisson Superfish\n{listed}\n{body}\nProblem variables computed by this code.\nICYCLE 9 Iteration number\n"
 
 
-def pair_field(z):
-    """Bx + i By of pair.toml."""
-    return 2e-4j * np.conj(1 / (z - 0.05) - 1 / (z + 0.05))
-
-
 @pytest.mark.parametrize(
     ("file", "flags", "right", "wrong"),
     [
@@ -58,7 +51,7 @@ def pair_field(z):
     ],
 )
 def test_files_of_fields(file, flags, right, wrong):
-    (part,) = read_solution(DATA / file, Request(**flags))
+    (part,) = read_solution(READERS / file, Request(**flags))
     b = pair_field(part.points)
     expected = {"B1": b.real, "B2": b.imag, "B": np.abs(b)}
     assert (len(part.points), part.missing, part.values.keys()) == (9, 0, right | wrong)
@@ -67,19 +60,19 @@ def test_files_of_fields(file, flags, right, wrong):
 
 
 def test_comsol_sections_give_the_mesh():
-    (part,) = read_solution(DATA / "comsol_sections.txt", Request())
+    (part,) = read_solution(READERS / "comsol_sections.txt", Request())
     assert part.is_mesh
     assert part.cells.triangles.tolist() == [[0, 1, 3], [1, 3, 4]]
 
 
 def test_all_of_poissons_harmonics_are_read():
-    (part,) = read_solution(DATA / "poisson_wrong_b3.txt", Request())
+    (part,) = read_solution(READERS / "poisson_wrong_b3.txt", Request())
     np.testing.assert_allclose(part.normal, [-8e-3, 0, 1.28e-2, 0, -2.048e-4])
     np.testing.assert_allclose(part.rounding[0, ::2], [5e-8, 5e-7, 5e-9])
 
 
 def test_each_of_roxies_analyses_has_its_own_centre():
-    parts = read_solution(DATA / "roxie_two_coils.output", Request())
+    parts = read_solution(READERS / "roxie_two_coils.output", Request())
     assert [(part.centre, part.r_ref, part.main_order) for part in parts] == [(0, 0.02, 1), (0.005, 0.02, 1)]
     for part in parts:
         wires = np.array([0.05, -0.05]) - part.centre.real
@@ -122,7 +115,7 @@ def test_poissons_centre_is_in_the_problems_unit(tmp_path):
 
 @pytest.mark.parametrize("row", ["3 ********** 0.0000E+00 1.2800E+02", "3-1.2800E+02-1.0000E+00 1.2800E+02"])
 def test_an_unreadable_row_of_poissons_is_counted(tmp_path, row):
-    lines = (DATA / "poisson_wrong_b3.txt").read_text().split("\n")
+    lines = (READERS / "poisson_wrong_b3.txt").read_text().split("\n")
     (part,) = read(tmp_path, "\n".join([*lines[:5], row, *lines[6:]]))
     assert (np.isnan(part.normal).tolist(), part.missing) == ([False, False, True, False, False], 1)
     assert part.notes == ("1 of its rows are missing, or are not numbers.",)
@@ -153,7 +146,7 @@ def test_a_probe_outside_paraviews_mesh_is_no_number(tmp_path):
 
 
 def test_elmers_time_steps_are_refused(tmp_path):
-    saved(tmp_path, (DATA / "saveline.dat.names").read_text(), "answer.txt.names")
+    saved(tmp_path, (READERS / "saveline.dat.names").read_text(), "answer.txt.names")
     with pytest.raises(InputError, match="several solutions"):
         read(tmp_path, spaced(1, 1, 0, Z, 0, B, 0) + spaced(2, 1, 0, Z, 0, 2 * B, 0), **SI)
 
@@ -161,8 +154,8 @@ def test_elmers_time_steps_are_refused(tmp_path):
 @pytest.mark.parametrize(
     ("text", "flags", "words"),
     [
-        ((DATA / "roxie_3d.output").read_text(), {}, "is 3D: .* integrals"),
-        ((DATA / "paraview.csv").read_text(), {}, "gives no unit"),
+        ((READERS / "roxie_3d.output").read_text(), {}, "is 3D: .* integrals"),
+        ((READERS / "paraview.csv").read_text(), {}, "gives no unit"),
         (ROXIE.replace("5.0000", "0.0000"), {}, "several solutions"),
         (ROXIE.replace("-0.008081", "*********"), {}, "gives no number"),
         (ROXIE.replace("(1.D-4)", "(1.D-2)"), {}, "only relative multipoles in units of 1e-4"),

@@ -5,6 +5,7 @@ import openpyxl
 import pytest
 from foreign_files import POINTS, field, multipoles, potential, rows, table
 from reading import assert_exact, read, spaced
+from support import SI
 
 import crosscheck
 from crosscheck import InputError
@@ -12,7 +13,6 @@ from crosscheck.formats import FieldSamples, Request, read_solution
 
 Z, B, A, C, N = POINTS, field(), potential(), multipoles(), np.arange(1, 7)
 UNITS = 1e4 * C / C[0].real
-SI = {"length_unit": "m", "field_unit": "T"}
 GRID = (np.arange(-2, 3)[:, None] * 0.005 + 1j * np.arange(-2, 3) * 0.005).ravel()
 COMSOL = "% Model:   ours.mph\n% Version:  COMSOL 6.1\n% Dimension:  2\n% Nodes:   43\n% Length unit:  mm\n"
 MAXWELL = (

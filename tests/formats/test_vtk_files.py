@@ -5,8 +5,9 @@ import sys
 import meshio
 import numpy as np
 import pytest
-from foreign_files import POINTS, field, saved
-from mesh_files import READERS, assert_exact, read, xyz
+from foreign_files import POINTS, field, pair_field, saved
+from mesh_files import assert_exact, read, xyz
+from support import READERS
 
 from crosscheck import InputError
 
@@ -66,7 +67,7 @@ def test_lz4_is_read():
     pytest.importorskip("lz4")
     (part,) = read(READERS / "lz4.vtu")
     assert len(part.cells.triangles) == 32
-    assert part.values["B2"] == pytest.approx((2e-4 / (part.points - 0.05) - 2e-4 / (part.points + 0.05)).real)
+    assert part.values["B2"] == pytest.approx(pair_field(part.points).imag)
 
 
 def test_lz4_without_its_package_says_so(monkeypatch):

@@ -1,6 +1,6 @@
 import pytest
 from machine import mesh_geo
-from support import ROOT, assert_passes
+from support import DATA, ROOT, assert_passes
 
 import crosscheck
 from crosscheck import InputError
@@ -112,7 +112,7 @@ def test_a_cut_file_is_refused_and_a_script_is_never_run(tmp_path):
 
 
 def test_a_mesh_saved_with_all_its_elements_runs():
-    case = crosscheck.load(ROOT / "tests/data/readers/mesh_case.toml", {"fem.mesh": "saveall41.msh"})
+    case = crosscheck.load(DATA / "readers/mesh_case.toml", {"fem.mesh": "saveall41.msh"})
     assert_passes(crosscheck.run(case))
 
 

@@ -7,7 +7,8 @@ from pathlib import Path
 import numpy as np
 import psutil
 import pytest
-from support import MU0, ROOT, assert_passes, case, line, ring
+from foreign_files import wire_solver
+from support import ROOT, assert_passes, case, line, ring
 
 import crosscheck
 from crosscheck.testing import assert_agrees, assert_converges
@@ -34,11 +35,6 @@ def mine(cli):
     Path("wire.toml").write_text(WIRE_FILE)
     Path("mine.py").write_text(SCRIPT)
     return lambda bias=0, size="{mesh_size}": f"{PYTHON} -S mine.py {{points}} {{output}} {size} {bias}"
-
-
-def wire_field(points, current=1000.0):
-    field = MU0 * current / (2 * np.pi) / (points[:, 0] - 0.05 + 1j * points[:, 1])
-    return np.column_stack([field.imag, field.real])
 
 
 def wire_potential(points):
@@ -72,7 +68,7 @@ def test_a_convergence_study_tells_the_right_limit_from_a_wrong_one(cli, mine):
 )
 def test_levels_that_show_no_true_order_do_not_pass(error, verdict):
     def solver(points, mesh_size):
-        return wire_field(points) * (1 + error(mesh_size))
+        return wire_solver(points) * (1 + error(mesh_size))
 
     found = crosscheck.converge(WIRE, levels=4, solver=solver, expected_order=1)["convergence"]
     assert found["verdict"] == verdict
@@ -81,7 +77,7 @@ def test_levels_that_show_no_true_order_do_not_pass(error, verdict):
 
 def test_an_error_that_meets_the_tolerance_on_its_way_to_diverging_does_not_pass():
     def solver(points, mesh_size):
-        return wire_field(points) * (1 + 1e-3 * mesh_size**2 + 5e-6 / mesh_size)
+        return wire_solver(points) * (1 + 1e-3 * mesh_size**2 + 5e-6 / mesh_size)
 
     assert crosscheck.converge(WIRE, solver=solver)["convergence"]["verdict"] == "unchecked"
 
@@ -93,7 +89,7 @@ def test_a_mesh_of_ones_own_is_not_swapped_for_ours(cli):
 
 def test_masked_values_are_no_answer():
     with pytest.raises(AssertionError, match="no finite B"):
-        assert_agrees(WIRE, lambda points: np.ma.masked_array(wire_field(points), True))
+        assert_agrees(WIRE, lambda points: np.ma.masked_array(wire_solver(points), True))
 
 
 def test_tune_finds_the_largest_size_that_passes(cli, mine):
@@ -193,7 +189,7 @@ def test_the_example_script_passes(cli):
     assert_passes(crosscheck.run(crosscheck.load("sector-dipole", {"fem.mesh_size": 2}), solver=command))
 
 
-@pytest.mark.parametrize("function", [wire_field, wire_potential])
+@pytest.mark.parametrize("function", [wire_solver, wire_potential])
 def test_a_function_may_give_a_or_b(function):
     assert assert_agrees(WIRE, function, tolerance=1e-6)["By[0]"].verdict == "pass"
     assert crosscheck.run(WIRE, solver=lambda points: 1.001 * function(points)).verdict == "fail"
@@ -209,25 +205,25 @@ def test_rings_get_a_from_b_and_b_from_a(columns):
 
 def test_a_function_is_told_the_case_and_the_level():
     def solver(points, case, mesh_size):
-        return wire_field(points, case.to_dict()["line"][0]["current"]) * (1 + 1e-5 * mesh_size)
+        return wire_solver(points, case.to_dict()["line"][0]["current"]) * (1 + 1e-5 * mesh_size)
 
     study = crosscheck.sweep(WIRE, {"line.0.current": [10, 20]}, solver=solver, jobs=2)
     assert [result["B1"].fem for result in study.results] == pytest.approx([-4e-5, -8e-5], rel=2e-5)
     assert study.passed
     with pytest.raises(AssertionError, match=r"Expected order 2 ±"):
-        assert_converges(WIRE, solver=lambda points, mesh_size: wire_field(points) * (1 + 1e-2 * mesh_size), order=2)
+        assert_converges(WIRE, solver=lambda points, mesh_size: wire_solver(points) * (1 + 1e-2 * mesh_size), order=2)
 
 
 def test_assert_agrees_leaves_a_functions_defaults_alone():
     def solver(points, order=1000.0):
-        return wire_field(points, order)
+        return wire_solver(points, order)
 
     assert assert_agrees(WIRE, solver, overrides={"fem.order": 3}).passed
 
 
 def test_a_function_that_raises_is_an_error_and_the_others_go_on():
     def solver(points, case):
-        return wire_field(points) / (1 / len(case.title))
+        return wire_solver(points) / (1 / len(case.title))
 
     study = crosscheck.run_all([WIRE, WIRE.with_overrides({"title": "a"})], solver=solver)
     assert [result.verdict for result in study.results] == ["error", "pass"]
@@ -242,8 +238,8 @@ def test_a_sweep_never_reuses_the_points_of_a_solver_that_may_have_changed(tmp_p
 
     arguments = WIRE, {"multipoles.n_max": [4, 5]}
     with pytest.raises(KeyboardInterrupt):
-        crosscheck.sweep(*arguments, solver=wire_field, checkpoint=tmp_path, progress=stop)
-    edited = crosscheck.sweep(*arguments, solver=lambda points: 2 * wire_field(points), checkpoint=tmp_path)
+        crosscheck.sweep(*arguments, solver=wire_solver, checkpoint=tmp_path, progress=stop)
+    edited = crosscheck.sweep(*arguments, solver=lambda points: 2 * wire_solver(points), checkpoint=tmp_path)
     assert [result.verdict for result in edited.results] == ["fail", "fail"]
 
 

@@ -2,7 +2,7 @@ import json
 from xml.etree import ElementTree
 
 import pytest
-from support import ROOT
+from support import DATA, ROOT
 
 import crosscheck
 
@@ -78,7 +78,7 @@ def test_the_frozen_meshes_keep_to_our_baseline():
 
 
 def test_a_result_of_format_1_opens_whole_and_runs_again():
-    path = ROOT / "tests/data/result-format-1.json"
+    path = DATA / "result-format-1.json"
     study = crosscheck.Study.load(path)
     assert study.to_dict() == json.loads(path.read_text("utf-8"))
     for saved in study.results:

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from foreign_files import wire_solver
 from support import case, layers, sector
 
 import crosscheck
@@ -269,8 +270,7 @@ def test_a_study_of_a_coarse_case_starts_where_levels_are_halvings(name, size):
 
 def test_a_users_function_is_studied_from_the_cases_own_size():
     def solver(points, mesh_size):
-        x, y = (points - [0.05, 0]).T
-        return 2e-4 * np.column_stack([-y, x]) / (x**2 + y**2)[:, None] * (1 + 1e-4 * mesh_size**2)
+        return wire_solver(points) * (1 + 1e-4 * mesh_size**2)
 
     coarse = crosscheck.load("line-in-air").with_overrides({"fem.mesh_size": 8})
     found = crosscheck.converge(coarse, levels=3, solver=solver)["convergence"]

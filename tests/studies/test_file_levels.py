@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 from foreign_files import CASE, POINTS, field, multipoles, potential, rows, saved, table
-from support import ROOT
+from support import DATA
 
 import crosscheck
 from crosscheck import InputError, Study, grade_levels
@@ -22,7 +22,7 @@ def femm(tmp_path_factory):
     """xfemm's quarter models of sector-dipole, which were asked for sizes of 4, 2 and 1 mm."""
     folder, files = tmp_path_factory.mktemp("femm"), []
     for size in SIZES:
-        packed = ROOT / f"tests/data/femm/dipole-{size}mm.ans.gz"
+        packed = DATA / f"femm/dipole-{size}mm.ans.gz"
         files.append(saved(folder, gzip.decompress(packed.read_bytes()), packed.stem))
     return files
 
