@@ -5,7 +5,7 @@ import sys
 import time
 
 import numpy as np
-from support import box
+from support import box, pairs
 
 import crosscheck
 
@@ -27,24 +27,20 @@ def _mu_r(rng):
     return float(rng.choice([10 ** rng.uniform(0.3, 6), 10 ** rng.uniform(2.5, 4), math.inf], p=[0.55, 0.35, 0.1]))
 
 
-def _pairs(points):
-    return [[z.real, z.imag] for z in np.asarray(points, complex).tolist()]
-
-
 def _star(rng, centre, low, high, most=8):
     """Corners in order around a centre, some of them starting arcs; or a circle."""
     if rng.random() < 0.25:
         return {"x": centre.real, "y": centre.imag, "radius": rng.uniform(low, high)}
     count = rng.integers(4, most + 1)
     angles = 2 * np.pi * (np.arange(count) + rng.uniform(-0.3, 0.3, count) + rng.random()) / count
-    corners = _pairs(centre + rng.uniform(low, high, count) * np.exp(1j * angles))
+    corners = pairs(centre + rng.uniform(low, high, count) * np.exp(1j * angles))
     return [[*corner, rng.uniform(-40, 80)] if rng.random() < 0.3 else corner for corner in corners]
 
 
 def _checks(rng, r_ref, reach, centre=0j):
     data = {"multipoles": {"r_ref": r_ref, "centre": [centre.real, centre.imag]}}
     if rng.random() < 0.7:
-        data["field"] = {"points": _pairs(reach * rng.uniform(0.05, 1.3, 4) * np.exp(2j * np.pi * rng.random(4)))}
+        data["field"] = {"points": pairs(reach * rng.uniform(0.05, 1.3, 4) * np.exp(2j * np.pi * rng.random(4)))}
     if rng.random() < 0.15:
         data["fringe"] = {"radius": reach * rng.uniform(1.2, 3)}
     return data
@@ -59,7 +55,7 @@ def _coil(rng, poles):
         "sector": {"r_inner": 0.6, "r_outer": 1.0, "phi_start": start, "phi_end": start + span, **copies},
         "line": {"x": place.real, "y": place.imag, **copies},
         "disc": {"x": place.real, "y": place.imag, "radius": 0.1, **copies},
-        "polygon": {"points": _pairs(place + 0.1 * np.exp(1j * (rng.random() + np.arange(4) * np.pi / 2))), **copies},
+        "polygon": {"points": pairs(place + 0.1 * np.exp(1j * (rng.random() + np.arange(4) * np.pi / 2))), **copies},
         "sheet": {"radius": 0.8, "harmonic": poles // 2},
     }
     kind = rng.choice(list(sources)).item()
@@ -80,13 +76,13 @@ def salient_poles(rng):
     axis, width = np.exp(1j * np.pi / poles), rng.uniform(0.4, 0.75) * min(math.tan(math.pi / poles), 2)
     tip, root, back = 1 + rng.uniform(0, 0.2), rng.uniform(2.6, 3.2), rng.uniform(4, 5)
     along = [1, tip - 1j * width, root - 1j * width]
-    outline = _pairs(np.round([*(axis * np.array(along)), root * 1.05, back, back * axis], 5))
+    outline = pairs(np.round([*(axis * np.array(along)), root * 1.05, back, back * axis], 5))
     outline[0].append(rng.choice([0, 30 * tip / poles]).item())
     outline[4].append(rng.choice([180 / poles, 120 / poles]).item())
     gap = rng.uniform(0.02, 0.1)
     coil = axis * (np.array([1.9, 2.4, 2.4 - 0.3j, 1.9 - 0.3j]) - 1j * (width + gap))
     iron = {"outline": outline, "poles": poles, "mu_r": _mu_r(rng)}
-    polygon = {"points": _pairs(coil), "current": 1000.0, "poles": poles}
+    polygon = {"points": pairs(coil), "current": 1000.0, "poles": poles}
     return {"iron": [iron], "polygon": [polygon], **_checks(rng, rng.uniform(0.3, 0.9), back)}
 
 
@@ -103,7 +99,7 @@ def window_frame(rng):
             [width, width + wall, complex(width + wall, height + wall), complex(-width - wall, height + wall)]
         )
         half = np.append(half, [-width - wall, -width, complex(-width, height), complex(width, height)])
-        iron = [{"outline": _pairs(part), "mu_r": _mu_r(rng)} for part in (half, half.conj())]
+        iron = [{"outline": pairs(part), "mu_r": _mu_r(rng)} for part in (half, half.conj())]
     top = height * rng.choice([1, rng.uniform(0.3, 0.95)])
     coil = {"points": box(rng.uniform(0.7, 1.2), width, -top, top), "current": 1000.0, "poles": 2}
     return {"iron": iron, "polygon": [coil], **_checks(rng, min(height, 0.7) * rng.uniform(0.3, 0.9), width + wall)}
@@ -148,7 +144,7 @@ def loose_blocks(rng):
 
 def _ring_checks(rng, reach):
     points = reach * (rng.uniform(0, 1.2, 4) + 1j * rng.uniform(-1.2, 1.2, 4))
-    return {"field": {"points": _pairs([*points, 1j * points[0].imag])}}
+    return {"field": {"points": pairs([*points, 1j * points[0].imag])}}
 
 
 def can(rng):
@@ -170,7 +166,7 @@ def can(rng):
         "z_start": -fill * top,
         "z_end": top * rng.uniform(0.2, 0.9),
     }
-    iron = {"outline": _pairs(corners), "mu_r": _mu_r(rng)}
+    iron = {"outline": pairs(corners), "mu_r": _mu_r(rng)}
     return {"iron": [iron], "ring": [ring | {"current": 1000.0}], **_ring_checks(rng, outer + wall)}
 
 

@@ -4,16 +4,12 @@ import gmsh
 import numpy as np
 import skfem
 from machine import gmsh_session
-from support import MU0
+from support import MU0, magnet_of
 
 import crosscheck
 from crosscheck.case import Arc, problem_of
 
 _STEP = 1e-5
-
-
-def magnet_of(case):
-    return problem_of(case).magnet
 
 
 def altered(name, changes):

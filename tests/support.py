@@ -3,12 +3,20 @@
 import math
 from pathlib import Path
 
+import numpy as np
+
 import crosscheck
+from crosscheck.case import problem_of
 
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests/data"
 READERS = DATA / "readers"
 MU0 = 4e-7 * math.pi
+UNIT_CURRENT = 1 / 2e-7
+"""μ0 I / 2π = 1."""
+
+WIRE_TOML = "[[line]]\nx = 0.05\ny = 0\ncurrent = 1000\n[multipoles]\nr_ref = 0.02\n"
+STEEL_CSV = "B [T],H [A/m]\n0,0\n1,200\n1.5,1000\n2,30000\n"
 SI = {"length_unit": "m", "field_unit": "T"}
 
 
@@ -32,8 +40,27 @@ def box(left, right, bottom, top):
     return [[left, bottom], [right, bottom], [right, top], [left, top]]
 
 
+def pairs(points):
+    """Complex points, as a case file writes them."""
+    return [[z.real, z.imag] for z in np.asarray(points, complex).tolist()]
+
+
+def straight_curve(mu_r, fields=(10, 20, 50)):
+    """The `bh_points` of a steel that is linear up to the last of these B."""
+    return [[b, b / (mu_r * MU0)] for b in fields]
+
+
 def case(**tables):
     return crosscheck.Case(tables)
+
+
+def magnet_of(case):
+    return problem_of(case).magnet
+
+
+def off_centre(name, centre, r_ref, **overrides):
+    """A case with its reference circle moved."""
+    return crosscheck.load(name, {"multipoles.centre": centre, "multipoles.r_ref": r_ref, **overrides})
 
 
 def exact(**tables):

@@ -4,7 +4,7 @@ import os
 import shutil
 
 import pytest
-from support import ROOT
+from support import ROOT, straight_curve
 
 import crosscheck
 
@@ -36,7 +36,7 @@ def wire(folder):
 
 def write_steel(path, mu_r):
     """A straight curve, which needs no iteration."""
-    path.write_text("B [T],H [A/m]\n" + "".join(f"{b},{b / (mu_r * 1.25663706143592e-6)!r}\n" for b in (1, 2, 4)))
+    path.write_text("B [T],H [A/m]\n" + "".join(f"{b},{h!r}\n" for b, h in straight_curve(mu_r, (1, 2, 4))))
 
 
 def meshed_ring(folder):
@@ -71,3 +71,7 @@ def resumed(case, vary, folder, **options):
 
 def per_ampere(study):
     return [result["B1"].fem / result.parameters["line.0.current"] for result in study.results]
+
+
+def dipoles(study):
+    return [result["B1"].fem for result in study.results]

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.integrate import quad
-from support import MU0, exact, ring, sector
+from support import MU0, UNIT_CURRENT, exact, pairs, ring, sector
 
 from crosscheck import analytic
 
@@ -43,7 +43,7 @@ permeability = st.floats(0, 9).map(lambda exponent: 10**exponent)
     st.integers(1, 100),
 )
 def test_multipoles_agree_to_1e_12_for_any_permeability_and_order(first, second, outer, r_line, n):
-    field = analytic.line_array(r_line, 0, 1 / 2e-7, [(1, outer, first), (3, 3.5, second)])
+    field = analytic.line_array(r_line, 0, UNIT_CURRENT, [(1, outer, first), (3, 3.5, second)])
     with mp.workdps(250):
         rings, home = matched_harmonic(n, [1, outer, 3, 3.5], [1, first, 1, second, 1], r_line)
         expected = -n * (rings[0][0] + (home == 0) * mp.mpf(r_line) ** -n / n) * mp.mpf(0.6) ** (n - 1)
@@ -53,7 +53,7 @@ def test_multipoles_agree_to_1e_12_for_any_permeability_and_order(first, second,
 @pytest.mark.parametrize("mu_r", [1, 7, 1e4, 1e9])
 @pytest.mark.parametrize("r_line", [0.55, 1.4, 4])
 def test_field_agrees_to_1e_12_in_every_region(mu_r, r_line):
-    field = analytic.line_array([r_line, -r_line], 0, [1 / 2e-7, -1 / 2e-7], [(1, 2, mu_r)])
+    field = analytic.line_array([r_line, -r_line], 0, [UNIT_CURRENT, -UNIT_CURRENT], [(1, 2, mu_r)])
     with mp.workdps(90):
         harmonics = {n: matched_harmonic(n, [1, 2], [1, mu_r, 1], r_line) for n in range(1, 90, 2)}
         for region, z in enumerate([0.3 + 0.5j, -0.9 + 1.2j, 2 + 2.5j]):
@@ -93,7 +93,7 @@ def test_polygon_inside_matches_integration_along_rays():
         return min(hit for hit in hits if hit > 0)
 
     potential, field = by_rays(z, reach, corners)
-    got = exact(polygon=[{"points": [[c.real, c.imag] for c in corners], "current_density": 1 / 2e-7}])
+    got = exact(polygon=[{"points": pairs(corners), "current_density": UNIT_CURRENT}])
     assert got.potential_and_field(z.real, z.imag) == pytest.approx([potential, field.imag, field.real], rel=1e-12)
 
 
@@ -103,7 +103,7 @@ def test_sector_outside_matches_gauss_quadrature(z):
     r, phi = 1.5 + nodes[:, None] / 2, math.radians(35) + math.radians(25) * nodes
     area, offsets = np.outer(weights, weights) * r * math.radians(25) / 2, z - r * np.exp(1j * phi)
     field = (area / offsets).sum()
-    got = exact(sector=[sector(1, 2, 10, 60, current_density=1 / 2e-7)]).potential_and_field(z.real, z.imag)
+    got = exact(sector=[sector(1, 2, 10, 60, current_density=UNIT_CURRENT)]).potential_and_field(z.real, z.imag)
     assert got == pytest.approx([-(area * np.log(np.abs(offsets))).sum(), field.imag, field.real], rel=1e-12)
 
 

@@ -5,20 +5,19 @@ import math
 import mpmath as mp
 import numpy as np
 import pytest
-from support import MU0, exact, layers, sector
+from support import MU0, UNIT_CURRENT, exact, layers, sector
 
 import crosscheck
 from crosscheck import analytic
 from crosscheck.analytic.toroid import Toroid, image_sum
 
-UNIT = 1 / 2e-7
 N = np.arange(1, 201)
 A, B, MU, LINE, PHI = 1.2, 1.6, 30.0, 0.6, 0.7
 K = (MU - 1) / (MU + 1)
 ETA = (A / B) ** (2 * N)
 ECHO = 1 - K**2 * ETA
-TUBE = analytic.line_array(LINE, 0, UNIT, [(A, B, MU)])
-BORE = analytic.line_array(LINE, 0, UNIT, [(A, math.inf, MU)])
+TUBE = analytic.line_array(LINE, 0, UNIT_CURRENT, [(A, B, MU)])
+BORE = analytic.line_array(LINE, 0, UNIT_CURRENT, [(A, math.inf, MU)])
 
 
 def pin(truth, mended, printed):
@@ -49,13 +48,13 @@ def test_schwerg_14_is_twice_too_large():
 def test_schwerg_25_is_relative_to_the_free_line():
     change = (TUBE.multipoles(0.4, 3) - BORE.multipoles(0.4, 3)).real
     printed = (-K * (1 - K**2) / ECHO * (LINE / B) ** (2 * N))[:3]
-    pin(change, printed * analytic.line_array(LINE, 0, UNIT).multipoles(0.4, 3).real, printed)
+    pin(change, printed * analytic.line_array(LINE, 0, UNIT_CURRENT).multipoles(0.4, 3).real, printed)
 
 
 def test_schwerg_29_has_the_exponent_n_plus_m():
     n, m = N[:60:2, None], N[:60:2]
     common = 4 * (1 - K**2) ** 2 / (ECHO[n - 1] * ECHO[m - 1]) / 2.0 ** (n + m + 2) * np.cos((n - m) * PHI)
-    leads = analytic.line_array([LINE, -LINE], 0, [UNIT, -UNIT], [(A, B, MU)])
+    leads = analytic.line_array([LINE, -LINE], 0, [UNIT_CURRENT, -UNIT_CURRENT], [(A, B, MU)])
     pin(abs(polar(leads, 2)) ** 2, (common * LINE ** (n + m)).sum(), (common * LINE ** (2 * n)).sum())
 
 
@@ -109,7 +108,7 @@ def test_gupta_73b_sums_from_1():
     pin(polar(TUBE, 2).imag, mended, mended + 1 / 2)
 
 
-BLOCK = exact(sector=[sector(1, 1.5, 10, 50, current_density=UNIT)])
+BLOCK = exact(sector=[sector(1, 1.5, 10, 50, current_density=UNIT_CURRENT)])
 FIRST, LAST = math.radians(10), math.radians(50)
 
 
@@ -143,7 +142,7 @@ def test_guptas_thickness_factor_multiplies_the_image_alone():
 
 
 def test_guptas_k_n_must_be_integrated_over_a_thick_block():
-    block = [sector(0.6, 0.9, 0, 60, current_density=UNIT, poles=2)]
+    block = [sector(0.6, 0.9, 0, 60, current_density=UNIT_CURRENT, poles=2)]
     truth = exact(layer=layers((A, math.inf, MU)), sector=block).multipoles(0.4, 1) / exact(sector=block).multipoles(
         0.4, 1
     )

@@ -5,12 +5,9 @@ import math
 import mpmath as mp
 import numpy as np
 import pytest
-from support import exact, layers, sector
+from support import UNIT_CURRENT, exact, layers, sector
 
 from crosscheck import InputError, analytic
-
-UNIT_CURRENT = 1 / 2e-7
-"""μ0 I / 2π = 1."""
 
 LINE, MU_R, N_MAX = 0.6 + 0.3j, 40.0, 40
 IMAGE = (MU_R - 1) / (MU_R + 1)

@@ -5,13 +5,12 @@ import math
 import numpy as np
 import pytest
 from scipy.integrate import quad
-from support import MU0, exact, layers, sector
+from support import MU0, UNIT_CURRENT, exact, layers, sector
 
 import crosscheck
 from crosscheck import InputError, analytic
 from crosscheck.analytic import Harmonics
 
-UNIT = 1 / 2e-7
 N = np.arange(1, 301)
 A, B, MU, R_LINE, PHI = 1.0, 1.6, 30.0, 0.6, 0.7
 K = (MU - 1) / (MU + 1)
@@ -29,7 +28,7 @@ def test_schwerg_three_materials_eqs_1_to_4():
     mu1, mu2, mu3 = 2.0, 30.0, 5.0
     a12, a23 = (mu1 - mu2) / (mu1 + mu2), (mu2 - mu3) / (mu2 + mu3)
     echo = 1 + a12 * a23 * (A / B) ** (2 * N)
-    field = analytic.line_array(R_LINE, 0, UNIT, [(0, A, mu1), (A, B, mu2), (B, math.inf, mu3)])
+    field = analytic.line_array(R_LINE, 0, UNIT_CURRENT, [(0, A, mu1), (A, B, mu2), (B, math.inf, mu3)])
     gauge = (mu1 - mu2) * math.log(A) + (mu2 - mu3) * math.log(B)
     for r in (0.3, 0.85):
         images = (a12 * (r * R_LINE / A**2) ** N + a23 * (r * R_LINE / B**2) ** N) / echo
@@ -61,7 +60,7 @@ def test_jacksons_screening_factor_and_the_fringe_field_eq_28():
     factors = analytic.screening_factor([(A, B, MU)], 300)
     assert factors[0] == pytest.approx(4 * MU * B**2 / ((MU + 1) ** 2 * B**2 - (MU - 1) ** 2 * A**2))
     assert factors == pytest.approx((1 - K**2) / (1 - K**2 * (A / B) ** (2 * N)))
-    leads = analytic.line_array([R_LINE, -R_LINE], 0, [UNIT, -UNIT], [(A, B, MU)])
+    leads = analytic.line_array([R_LINE, -R_LINE], 0, [UNIT_CURRENT, -UNIT_CURRENT], [(A, B, MU)])
     assert leads.largest_field(2) == pytest.approx((factors * (R_LINE / 2) ** N * (N % 2)).sum())
 
 
@@ -97,23 +96,23 @@ def test_devred_images_in_a_bore_and_outside_a_cylinder():
     for r_line, iron, extra, z in ((0.6, (A, math.inf, MU), [], 0.2 + 0.7j), (1.7, (0, A, MU), [0], -1.2 + 0.9j)):
         r_image, share = analytic.image_line(r_line, A, MU)
         assert (r_image, share) == pytest.approx((1 / r_line, K))
-        bx, by = analytic.line_array(r_line, 0, UNIT, [iron]).field(z.real, z.imag)
+        bx, by = analytic.line_array(r_line, 0, UNIT_CURRENT, [iron]).field(z.real, z.imag)
         assert by + 1j * bx == pytest.approx(
             1 / (z - r_line) + K / (z - 1 / r_line) - sum(K / (z - at) for at in extra)
         )
 
 
 def test_devred_inside_a_cylinder_eq_94_and_beyond_a_bore_eq_74():
-    cylinder = analytic.line_array(1.7, 0, -UNIT, [(0, A, MU)])
+    cylinder = analytic.line_array(1.7, 0, -UNIT_CURRENT, [(0, A, MU)])
     assert potential(cylinder, 0.5) - potential(cylinder, 0) == pytest.approx(-series((1 + K) * (0.5 / 1.7) ** N))
-    bore = analytic.line_array(R_LINE, 0, -UNIT, [(A, math.inf, MU)])
+    bore = analytic.line_array(R_LINE, 0, -UNIT_CURRENT, [(A, math.inf, MU)])
     assert potential(bore, 1.5) == pytest.approx(MU * math.log(1.5) - series((1 + K) * (R_LINE / 1.5) ** N))
 
 
 def test_devred_line_outside_a_tube_eqs_133_137_and_141():
     eta, r_line = (A / B) ** (2 * N), 2.5
     damping = 1 / (1 + 4 * MU / (MU + 1) ** 2 * eta / (1 - eta))
-    field = analytic.line_array(r_line, 0, -UNIT, [(A, B, MU)])
+    field = analytic.line_array(r_line, 0, -UNIT_CURRENT, [(A, B, MU)])
     assert analytic.iron_factor(r_line, [(A, B, MU)], 12) == pytest.approx((1 - K**2 * damping)[:12])
     in_wall = (1 + K) * damping / (1 - eta) * ((1.3 / r_line) ** N - K * (A**2 / (1.3 * r_line)) ** N)
     assert potential(field, 1.3) - potential(field, 0) == pytest.approx(-series(in_wall))
@@ -142,7 +141,7 @@ def test_gupta_thick_shell_eq_104(m, integral):
 
 
 def test_gupta_block_eqs_82_and_83():
-    got = exact(sector=[sector(1, 1.5, 10, 50, current_density=UNIT)]).multipoles(0.6, 7)
+    got = exact(sector=[sector(1, 1.5, 10, 50, current_density=UNIT_CURRENT)]).multipoles(0.6, 7)
     for n in (1, 3, 4, 7):
         radial = 0.6 ** (n - 1) / (n * (n - 2)) * (1.5 ** (2 - n) - 1)
         first, last = n * math.radians(10), n * math.radians(50)

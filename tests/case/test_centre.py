@@ -4,15 +4,11 @@ import math
 import re
 
 import pytest
-from support import case, layers, line, sector
+from support import case, layers, line, off_centre, sector
 
 import crosscheck
 from crosscheck import InputError
 from crosscheck.case import problem_of
-
-
-def about(name, centre, r_ref):
-    return crosscheck.load(name, {"multipoles.centre": centre, "multipoles.r_ref": r_ref})
 
 
 @pytest.mark.parametrize(
@@ -44,7 +40,7 @@ def test_the_aperture_reaches_the_nearest_edge(centre, aperture):
 )
 def test_a_refusal_names_the_key_and_the_obstacle(name, centre, r_ref, words):
     with pytest.raises(InputError, match=re.escape(words)):
-        about(name, centre, r_ref)
+        off_centre(name, centre, r_ref)
 
 
 @pytest.mark.parametrize(

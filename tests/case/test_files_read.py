@@ -1,13 +1,11 @@
-from support import case, line
+from support import STEEL_CSV, case, line
 
 import crosscheck
 from crosscheck.case import problem_of
 
-STEEL = "B [T],H [A/m]\n0,0\n1,200\n1.5,1000\n2,30000\n"
-
 
 def test_a_case_lists_its_own_file_its_curves_and_its_mesh(tmp_path):
-    (tmp_path / "steel.csv").write_text(STEEL)
+    (tmp_path / "steel.csv").write_text(STEEL_CSV)
     layers = "".join(
         f'[[layer]]\nr_inner = {r}\nr_outer = {r + 1}\nbh = "{bh}"\n'
         for r, bh in ((2, "steel.csv"), (3, "soft-iron"), (4, "steel.csv"))

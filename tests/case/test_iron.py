@@ -15,7 +15,7 @@ WIRE = {"line": [line(0.9, 0.2)]}
 COIL = {"ring": [ring(4, 5, 0, 1, current=10)]}
 
 
-def magnet_of(*iron, **tables):
+def magnet_with(*iron, **tables):
     return problem_of(case(iron=list(iron), **(tables or WIRE))).magnet
 
 
@@ -37,11 +37,11 @@ def magnet_of(*iron, **tables):
     ],
 )
 def test_a_piece_has_the_area_that_was_drawn(shape, area):
-    assert magnet_of({"mu_r": 10} | shape).pieces[0].outline.area == pytest.approx(area)
+    assert magnet_with({"mu_r": 10} | shape).pieces[0].outline.area == pytest.approx(area)
 
 
 def test_a_seam_in_rounded_digits_leaves_no_crack():
-    magnet = magnet_of({"outline": [[20, 0], [30, 0], [25.981, 15], [17.321, 10]], "poles": 6, "mu_r": 1e3})
+    magnet = magnet_with({"outline": [[20, 0], [30, 0], [25.981, 15], [17.321, 10]], "poles": 6, "mu_r": 1e3})
     assert len(magnet.faces) == 24
     assert magnet.medium_at(25 * np.exp(1j * np.radians([0, 30, 90, 210]))).tolist() == [1] * 4
 
@@ -53,11 +53,11 @@ def test_what_may_not_be_the_magnet_that_was_meant_is_noted():
 
 
 def test_a_thin_gap_on_an_axis_is_no_rounding():
-    assert len(magnet_of({"outline": box(2, 3, 2e-5, 1), "poles": 2, "mu_r": 10}).faces) == 16
+    assert len(magnet_with({"outline": box(2, 3, 2e-5, 1), "poles": 2, "mu_r": 10}).faces) == 16
 
 
 def test_a_point_on_a_face_is_on_its_less_permeable_side():
-    magnet = magnet_of(FRAME, {"outline": box(3, 4, -1, 1), "mu_r": 5})
+    magnet = magnet_with(FRAME, {"outline": box(3, 4, -1, 1), "mu_r": 5})
     points = np.array([0, 2, 2.5, 3, 3.5, 4, 2.5 + 2j])
     assert magnet.mu_r[magnet.medium_at(points)].tolist() == [1, 1, 100, 5, 5, 1, 1]
 
@@ -65,7 +65,7 @@ def test_a_point_on_a_face_is_on_its_less_permeable_side():
 @pytest.mark.parametrize("mu_r", [2, 10, 1e4])
 def test_the_exponent_of_a_right_angle_is_meixners(mu_r):
     wanted = 2 / math.pi * math.acos((mu_r - 1) / (mu_r + 1) / 2)
-    exponents = [corner.exponent for corner in magnet_of(FRAME | {"mu_r": mu_r}).corners]
+    exponents = [corner.exponent for corner in magnet_with(FRAME | {"mu_r": mu_r}).corners]
     assert exponents == pytest.approx([wanted] * 8, abs=1e-3)
 
 

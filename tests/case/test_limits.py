@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from machine import with_peak_memory
-from support import case, layers, line
+from support import case, layers, line, pairs
 
 import crosscheck
 from crosscheck import InputError
@@ -20,7 +20,7 @@ def circle(count):
 
 
 def polygon(corners):
-    return case(polygon=[{"points": np.column_stack([corners.real, corners.imag]).tolist(), "current": 1}])
+    return case(polygon=[{"points": pairs(corners), "current": 1}])
 
 
 def test_a_polygon_at_the_limit_is_checked_and_asked_in_little_memory():

@@ -5,30 +5,28 @@ import shlex
 
 import pytest
 from records import result, study
-from support import contents
+from support import STEEL_CSV, WIRE_TOML, contents
 
 import crosscheck
 from crosscheck.compare import _run
 
-WIRE = "[[line]]\nx = 0.05\ny = 0\ncurrent = 1000\n[multipoles]\nr_ref = 0.02\n"
 LAYER = '[[layer]]\nr_inner = 0.07\nr_outer = 0.1\nbh = "{}"\n'
-STEEL = "B [T],H [A/m]\n0,0\n1,200\n1.5,1000\n2,30000\n"
 
 
 @pytest.fixture
 def folder(tmp_path, monkeypatch):
     monkeypatch.setattr(_run, "finished", None)
     files = {
-        "t.toml": WIRE,
-        "cases/a.toml": WIRE,
-        "steel.toml": WIRE + LAYER.format("result.csv"),
+        "t.toml": WIRE_TOML,
+        "cases/a.toml": WIRE_TOML,
+        "steel.toml": WIRE_TOML + LAYER.format("result.csv"),
         "broken.toml": LAYER.format("result.csv"),
-        "swept.toml": WIRE + LAYER.format("soft-iron") + '[sweep]\nvary = ["layer.0.bh=mild-steel,result.csv"]',
-        "meshed.toml": WIRE + '[fem]\nmesh = "meshed.msh"',
-        "result.csv": STEEL,
+        "swept.toml": WIRE_TOML + LAYER.format("soft-iron") + '[sweep]\nvary = ["layer.0.bh=mild-steel,result.csv"]',
+        "meshed.toml": WIRE_TOML + '[fem]\nmesh = "meshed.msh"',
+        "result.csv": STEEL_CSV,
         "meshed.msh": "mesh",
         "plots/report-plot-7.png": "a table under an odd name",
-        "vtu/t.vtu": STEEL,
+        "vtu/t.vtu": STEEL_CSV,
         "field.pvd": '<VTKFile><DataSet file="parts/all.pvtu"/></VTKFile>',
         "parts/all.pvtu": '<VTKFile><Piece Source="0.vtu"/></VTKFile>',
         "parts/0.vtu": "piece",
@@ -121,7 +119,7 @@ def test_a_report_is_rebuilt_around_its_own_result(cli, folder):
 
 
 def test_outputs_may_lie_beside_inputs(cli, tmp_path):
-    (tmp_path / "t.toml").write_text(WIRE)
+    (tmp_path / "t.toml").write_text(WIRE_TOML)
     study(result("gone")).save(tmp_path / "base.json")
     outcome = cli("run", "t.toml", "--max-dofs", 1, "--out", ".", "--junit", "junit.xml", "--baseline", "base.json")
     assert "would write" not in outcome.err

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from foreign_files import BORE, CASE, LEAD, ORDERS, POINTS, field, multipoles, potential, rows, saved, table
 from grading import CIRCLE, exact_table, graded, table_of
-from support import assert_passes, exact, ring
+from support import assert_passes, exact, pairs, ring
 
 import crosscheck
 from crosscheck.compare._run import Runner
@@ -56,7 +56,7 @@ def walled(mu_r):
 def faceted():
     turns = np.exp(1j * np.radians([0, 20, 40, 60]))
     corners = np.append(0.05 * turns, 0.03 * turns[::-1])
-    polygon = {"points": np.column_stack([corners.real, corners.imag]).tolist(), "current_density": 1e8, "poles": 2}
+    polygon = {"points": pairs(corners), "current_density": 1e8, "poles": 2}
     return table_of(exact(layer=[{"r_inner": 0.05, "r_outer": 0.1, "mu_r": 800}], polygon=[polygon]), CIRCLE)
 
 

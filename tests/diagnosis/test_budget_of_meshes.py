@@ -5,6 +5,7 @@ import pytest
 import skfem
 from first_order import dipole, polar_mesh, solved, toroid
 from skfem.models import laplace
+from support import MU0
 
 import crosscheck
 
@@ -178,7 +179,7 @@ def test_mistakes_in_strands(budgeted, model, expected):
     mesh = skfem.MeshTri.init_tensor(*[np.linspace(-0.2, 0.2, 81)] * 2)
     basis, load = skfem.Basis(mesh, skfem.ElementTriP1()), np.zeros(mesh.nvertices)
     for x, y, current in model:
-        load[np.hypot(mesh.p[0] - x, mesh.p[1] - y).argmin()] = 4e-7 * np.pi * current
+        load[np.hypot(mesh.p[0] - x, mesh.p[1] - y).argmin()] = MU0 * current
     potential = skfem.solve(*skfem.condense(laplace.assemble(basis), load, D=basis.get_dofs()))
     case = crosscheck.Case({"strands": [{"rows": [(0.03, 0, 1000), (-0.03, 0, -1000)]}]})
     assert expected in mistakes(budgeted(mesh.scaled((1e3, 1e3)), potential, case))

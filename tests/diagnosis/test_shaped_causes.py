@@ -7,8 +7,8 @@ import pytest
 import skfem
 from foreign_files import saved, table
 from grading import causes
-from shaped_files import altered, answer, field_at, magnet_of
-from support import SI, b_at
+from shaped_files import altered, answer, field_at
+from support import SI, b_at, magnet_of, pairs
 
 import crosscheck
 from crosscheck.case import problem_of
@@ -81,7 +81,7 @@ def test_coarse_corners_and_discs_are_no_mistake_in_the_model(tmp_path):
 def test_a_yoke_of_hundreds_of_corners_is_not_solved_and_gets_only_a_gross_cause(monkeypatch, gain, expected):
     monkeypatch.setattr("crosscheck.diagnosis._guess.quick_field", lambda _: pytest.fail("it was solved"))
     corners = (110 + 0.5 * (np.arange(300) % 2)) * np.exp(2j * np.pi * np.arange(300) / 300)
-    knurled = TUBE.with_overrides({"iron.0.outline": np.column_stack([corners.real, corners.imag]).tolist()})
+    knurled = TUBE.with_overrides({"iron.0.outline": pairs(corners)})
     # In the bore, a round yoke stands in for it.
     field = crosscheck.analytic.solve(
         TUBE.with_overrides({"iron": None, "layer": [{"r_inner": 50, "r_outer": 110, "mu_r": 300}]})

@@ -3,13 +3,9 @@
 import numpy as np
 import pytest
 from random_cases import off_centre_case
-from support import ROOT, assert_passes, case, layers, line
+from support import ROOT, assert_passes, case, layers, line, off_centre
 
 import crosscheck
-
-
-def about(centre, r_ref, name="sector-dipole", **more):
-    return crosscheck.load(name, {"multipoles.centre": centre, "multipoles.r_ref": r_ref, **more})
 
 
 def imposed_zeros(result):
@@ -35,7 +31,7 @@ ALTERNATE = {f"A{n}" for n in range(1, 16, 2)} | {f"B{n}" for n in range(2, 16, 
     ],
 )
 def test_a_circle_anywhere_passes_and_only_true_zeros_are_imposed(centre, r_ref, model, zeros):
-    result = crosscheck.run(about(centre, r_ref))
+    result = crosscheck.run(off_centre("sector-dipole", centre, r_ref))
     assert_passes(result)
     assert (result.fem["symmetry"], imposed_zeros(result)) == (model, zeros)
 
@@ -65,18 +61,20 @@ def test_many_lines_as_point_loads():
 
 
 def test_outside_a_saturating_tube():
-    assert_passes(crosscheck.run(about([200, 30], 10, "saturating-tube")))
+    assert_passes(crosscheck.run(off_centre("saturating-tube", [200, 30], 10)))
 
 
 def test_a_users_mesh_need_not_follow_the_circle_but_must_hold_it():
     path, settings = ROOT / "meshes/quarter-dipole.toml", {"fem.geometry": "exact", "fem.order": 10}
-    assert crosscheck.run(about([-3, 2], 17, path, **settings)).worst.deviation < 1e-7
+    assert crosscheck.run(off_centre(path, [-3, 2], 17, **settings)).worst.deviation < 1e-7
     with pytest.raises(crosscheck.InputError, match="the case reaches 510 mm"):
-        crosscheck.run(about([500, 0], 10, path))
+        crosscheck.run(off_centre(path, [500, 0], 10))
 
 
 def test_multipoles_converge_at_twice_the_order():
-    findings = crosscheck.converge(about([-10, 0], 8, **{"fem.order": 2}), levels=5)["convergence"]
+    findings = crosscheck.converge(off_centre("sector-dipole", [-10, 0], 8, **{"fem.order": 2}), levels=5)[
+        "convergence"
+    ]
     assert findings["observed_order"] == pytest.approx(4, abs=0.2)
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import skfem
 from scipy.sparse import coo_array
-from support import assert_passes, case, layers, line, solved
+from support import MU0, UNIT_CURRENT, assert_passes, case, layers, line, solved
 
 import crosscheck
 from crosscheck import InputError
@@ -71,7 +71,7 @@ def test_the_whole_fast_path_gives_plain_scikit_fems_solution(geometry):
     basis, meshed = basis_of(solution.space), solution.meshed
     nu, density = np.where(meshed.media == 1, 1 / 800, 1.0), np.zeros(len(meshed.media))
     for region in meshed.regions:
-        density[region.cells] = math.copysign(4e-7 * math.pi * 1e8, region.conductor.current)
+        density[region.cells] = math.copysign(MU0 * 1e8, region.conductor.current)
     matrix = _forms.planar.assemble(basis, nu=nu[:, None] + 0 * basis.dx)
     load = _forms.planar_load.assemble(basis, density=density[:, None] + 0 * basis.dx)
     plain = skfem.solve(
@@ -122,7 +122,7 @@ def test_the_meshed_current_of_a_faceted_disc_is_that_of_its_polygon():
 def test_each_boundary_gives_the_image_that_theory_says(outer, images, symmetry):
     settings = {"outer": outer, "outer_radius": 2, "symmetry": symmetry}
     result = crosscheck.run(
-        case(line=[line(1, 0, 1 / 4e-7, poles=2)], multipoles={"r_ref": 0.5, "n_max": 3}, fem=settings)
+        case(line=[line(1, 0, UNIT_CURRENT / 2, poles=2)], multipoles={"r_ref": 0.5, "n_max": 3}, fem=settings)
     )
     assert [result["B1"].fem, result["B3"].fem] == pytest.approx(
         [-(1 + images[0] / 4), -(1 + images[1] / 64) / 4], rel=1e-8
@@ -169,7 +169,7 @@ def test_a_current_off_by_a_millionth_breaks_the_symmetry():
 
 def test_on_an_interface_the_air_side_is_used_and_named():
     result = crosscheck.run(
-        case(layer=layers((1, 2, 100)), line=[line(0, 0, 1 / 2e-7)], field={"points": [[1, 0], [2, 0]]})
+        case(layer=layers((1, 2, 100)), line=[line(0, 0, UNIT_CURRENT)], field={"points": [[1, 0], [2, 0]]})
     )
     assert [result["By[0]"].fem, result["By[1]"].fem] == pytest.approx([1, 0.5])
     assert "air side" in result["By[0]"].note

@@ -5,7 +5,7 @@ import math
 import mpmath
 import numpy as np
 import pytest
-from support import MU0, b_at, box, case, exact, layers, line, ring, sector
+from support import MU0, b_at, box, case, exact, layers, line, pairs, ring, sector
 
 import crosscheck
 from crosscheck.analytic import line_array
@@ -179,6 +179,6 @@ def test_too_many_corners_are_refused_before_any_solve(monkeypatch):
     monkeypatch.setattr(_surface_currents, "Equation", None)
     rng = np.random.default_rng(0)
     corners = rng.uniform(2, 2.02, 600) * np.exp(2j * np.pi * np.arange(600) / 600)
-    yoke = {"outline": [[z.real, z.imag] for z in corners.tolist()], "holes": [{"radius": 1}], "mu_r": 100}
+    yoke = {"outline": pairs(corners), "holes": [{"radius": 1}], "mu_r": 100}
     with pytest.raises(crosscheck.InputError, match=r"case: .* the limit is 2,000"):
         crosscheck.reference(case(iron=[yoke], line=[line(0.5, 0.1)], multipoles={"r_ref": 0.3}))

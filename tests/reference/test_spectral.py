@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 from random_cases import saturating_case
-from support import MU0, assert_passes, case, line
+from support import MU0, assert_passes, case, line, straight_curve
 
 import crosscheck
 from crosscheck.case import problem_of
@@ -14,7 +14,7 @@ POINTS = np.array([0.001 + 0.002j, 0.021 + 0.004j, -0.031 + 0.012j, 0.02 - 0.041
 
 
 def straight(mu_r):
-    return {"bh_points": [[b, b / (mu_r * MU0)] for b in (10, 20, 50)]}
+    return {"bh_points": straight_curve(mu_r)}
 
 
 def spectral(magnet, level=2):

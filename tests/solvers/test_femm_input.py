@@ -8,11 +8,10 @@ from collections import defaultdict
 import numpy as np
 import pytest
 from matplotlib.path import Path as Outline
+from support import MU0
 
 import crosscheck
 from crosscheck.solvers import export_files
-
-MU0 = 4e-7 * math.pi
 
 
 class Fem:

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from machine import needs_getdp
 from random_cases import KINKED
-from support import MU0, assert_passes, case, ring
+from support import MU0, assert_passes, case, ring, straight_curve
 
 import crosscheck
 from crosscheck.case import Steel, problem_of, steel_readings
@@ -53,7 +53,7 @@ def test_our_own_result_is_unchecked_where_it_has_no_reference_and_says_so():
 
 
 def test_saturating_plates_with_a_straight_table_are_linear_ones():
-    straight = {"plates.bh_points": [[b, b / (100 * MU0)] for b in (10, 20, 50)], "fem.order": 4}
+    straight = {"plates.bh_points": straight_curve(100), "fem.order": 4}
     result, exact = (
         crosscheck.run(crosscheck.load("toroid-finite-mu", straight)),
         crosscheck.reference("toroid-finite-mu"),

@@ -8,13 +8,13 @@ import numpy as np
 import psutil
 import pytest
 from foreign_files import wire_solver
-from support import ROOT, assert_passes, case, line, ring
+from support import ROOT, WIRE_TOML, assert_passes, case, line, ring
+from sweeping import cut_short
 
 import crosscheck
 from crosscheck.testing import assert_agrees, assert_converges
 
 PYTHON = shlex.quote(sys.executable)
-WIRE_FILE = "[[line]]\nx = 0.05\ny = 0\ncurrent = 1000\n[multipoles]\nr_ref = 0.02\nn_max = 6\n"
 WIRE = case(line=[line(0.05, 0)], multipoles={"r_ref": 0.02, "n_max": 6}, field={"points": [[0.01, 0.03]]})
 
 SCRIPT = """
@@ -32,7 +32,7 @@ with open(output, "w") as file:
 @pytest.fixture
 def mine(cli):
     """The command of a second-order solver, whose limit is off by `bias`."""
-    Path("wire.toml").write_text(WIRE_FILE)
+    Path("wire.toml").write_text(WIRE_TOML + "n_max = 6\n")
     Path("mine.py").write_text(SCRIPT)
     return lambda bias=0, size="{mesh_size}": f"{PYTHON} -S mine.py {{points}} {{output}} {size} {bias}"
 
@@ -233,13 +233,9 @@ def test_a_function_that_raises_is_an_error_and_the_others_go_on():
 
 
 def test_a_sweep_never_reuses_the_points_of_a_solver_that_may_have_changed(tmp_path):
-    def stop(result, done, total):
-        raise KeyboardInterrupt
-
-    arguments = WIRE, {"multipoles.n_max": [4, 5]}
-    with pytest.raises(KeyboardInterrupt):
-        crosscheck.sweep(*arguments, solver=wire_solver, checkpoint=tmp_path, progress=stop)
-    edited = crosscheck.sweep(*arguments, solver=lambda points: 2 * wire_solver(points), checkpoint=tmp_path)
+    vary = {"multipoles.n_max": [4, 5]}
+    cut_short(WIRE, vary, tmp_path, 1, solver=wire_solver)
+    edited = crosscheck.sweep(WIRE, vary, solver=lambda points: 2 * wire_solver(points), checkpoint=tmp_path)
     assert [result.verdict for result in edited.results] == ["fail", "fail"]
 
 

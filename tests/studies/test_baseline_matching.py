@@ -8,6 +8,7 @@ from xml.etree import ElementTree
 
 import pytest
 from records import check, result, study
+from support import WIRE_TOML
 
 import crosscheck
 from crosscheck import check_baseline
@@ -15,7 +16,7 @@ from crosscheck.report import study_text
 from crosscheck.studies import as_baseline
 
 FINE, COARSE = 1e-8, 1e-4
-CASE = "[[line]]\nx = 0.05\ny = 0\ncurrent = 1000\n[multipoles]\nr_ref = 0.02\nn_max = 3\ntolerance = 0.5\n"
+CASE = WIRE_TOML + "n_max = 3\ntolerance = 0.5\n"
 
 
 def magnet(folder, deviation, **more):

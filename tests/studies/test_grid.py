@@ -1,8 +1,7 @@
 """From values to points, and from points to what is plotted."""
 
-import math
-
 import pytest
+from support import MU0
 from sweeping import wire
 
 import crosscheck
@@ -85,7 +84,7 @@ def test_a_key_of_whole_numbers_has_its_exact_value_at_every_point():
     sheet = {"radius": 2, "harmonic": 1, "current": 1000}
     case = crosscheck.Case({"sheet": [sheet], "multipoles": {"r_ref": 1}, "fem": {"order": 2}})
     (series,) = crosscheck.sweep(case, {"sheet.0.harmonic": [1, 2, 3, 4]}, show=["B2"])["sweep"]["series"]
-    quadrupole = -4e-7 * math.pi * 1000 / (2 * 2) * (1 / 2)  # -μ0 I0 / 2R times (r / R)^(n - 1)
+    quadrupole = -MU0 * 1000 / (2 * 2) * (1 / 2)  # -μ0 I0 / 2R times (r / R)^(n - 1)
     assert series["exact_x"] == [1, 2, 3, 4]
     assert series["exact"] == pytest.approx([0, quadrupole, 0, 0], abs=1e-12)
 

@@ -13,6 +13,7 @@ from sweeping import (
     VARY,
     after,
     cut_short,
+    dipoles,
     interrupt,
     meshed_ring,
     per_ampere,
@@ -39,10 +40,6 @@ def case(tmp_path):
 @pytest.fixture
 def out(tmp_path):
     return tmp_path / "out"
-
-
-def dipoles(study):
-    return [result["B1"].fem for result in study.results]
 
 
 @pytest.mark.parametrize("named_in", ["case", "set", "vary"])

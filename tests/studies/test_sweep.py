@@ -7,16 +7,13 @@ import time
 
 import numpy as np
 import pytest
+from sweeping import cut_short, dipoles
 
 import crosscheck
 from crosscheck.studies import _batch
 from crosscheck.studies._values import parse_values
 
 MU = {"layer.0.mu_r": [2, 5, 10, 20, 50, 100]}
-
-
-def dipoles(study):
-    return [result["B1"].fem for result in study.results]
 
 
 @pytest.mark.parametrize(
@@ -72,12 +69,7 @@ def test_a_bad_point_is_an_error_and_a_bad_key_is_refused(cli):
 
 
 def test_an_interrupted_sweep_resumes_and_another_case_does_not(tmp_path):
-    def interrupt(_result, done, _total):
-        if done == 4:
-            raise KeyboardInterrupt
-
-    with pytest.raises(KeyboardInterrupt):
-        crosscheck.sweep("schwerg-fig5", MU, checkpoint=tmp_path, progress=interrupt)
+    cut_short("schwerg-fig5", MU, tmp_path, 4)
     (journal,) = tmp_path.iterdir()
     journal.write_bytes(journal.read_bytes()[:-50])
     other = crosscheck.load("schwerg-fig5", {"line.0.current": 5})
