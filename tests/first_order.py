@@ -34,9 +34,8 @@ def polar_mesh(radii, angles, degrees=4.0):
     return skfem.MeshTri(np.array([points.real, points.imag]), np.ascontiguousarray(cells))
 
 
-def solved(mesh, mu_r, density, is_held, axisymmetric=False, wires=(), element=None):
-    """A in T m at the nodes. `mu_r` and `density` are for each cell, and `is_held` is asked at boundary points."""
-    basis = skfem.Basis(mesh, element or skfem.ElementTriP1())
+def coefficients(basis, mu_r, density, is_held, axisymmetric=False, wires=()):
+    """Of A in T m. `mu_r` and `density` are for each cell, and `is_held` is asked at boundary points."""
 
     @skfem.BilinearForm
     def energy(u, v, w):
@@ -52,8 +51,14 @@ def solved(mesh, mu_r, density, is_held, axisymmetric=False, wires=(), element=N
     loads = source.assemble(basis)
     for x, y, current in wires:
         loads += current * basis.point_source(np.array([x, y], float))
-    held = basis.get_dofs(mesh.facets_satisfying(lambda p: is_held(p[0] + 1j * p[1]), boundaries_only=True))
-    return skfem.solve(*skfem.condense(energy.assemble(basis), MU0 * loads, D=held))[: mesh.nvertices]
+    held = basis.get_dofs(basis.mesh.facets_satisfying(lambda p: is_held(p[0] + 1j * p[1]), boundaries_only=True))
+    return skfem.solve(*skfem.condense(energy.assemble(basis), MU0 * loads, D=held))
+
+
+def solved(mesh, mu_r, density, is_held, axisymmetric=False, wires=(), element=None):
+    """A at the nodes."""
+    basis = skfem.Basis(mesh, element or skfem.ElementTriP1())
+    return coefficients(basis, mu_r, density, is_held, axisymmetric, wires)[: mesh.nvertices]
 
 
 def written(path, mesh, potential, precision=float, **in_cells):

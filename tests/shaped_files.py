@@ -3,8 +3,9 @@
 import gmsh
 import numpy as np
 import skfem
+from first_order import coefficients
 from machine import gmsh_session
-from support import MU0, magnet_of
+from support import magnet_of
 
 import crosscheck
 from crosscheck.case import Arc, problem_of
@@ -62,21 +63,8 @@ def answer(case, size, box, is_held=None, element=None, **grading):
         for values in (mu_r, density):
             values[regions == region] = np.median(values[regions == region])
     held = is_held or (lambda z: np.abs(z.imag) > 1e-9)
-    return mesh, _solved(skfem.Basis(mesh, element or skfem.ElementTriP1()), mu_r, density, held, magnet.axisymmetric)
-
-
-def _solved(basis, mu_r, density, is_held, axisymmetric):
-    @skfem.BilinearForm
-    def energy(u, v, w):
-        r, bend = (w.x[0], 1 / w.x[0]) if axisymmetric else (1, 0)
-        return r * (u.grad[1] * v.grad[1] + (u.grad[0] + bend * u) * (v.grad[0] + bend * v)) / mu_r[:, None]
-
-    @skfem.LinearForm
-    def source(v, w):
-        return MU0 * density[:, None] * v * (w.x[0] if axisymmetric else 1)
-
-    held = basis.get_dofs(basis.mesh.facets_satisfying(lambda p: is_held(p[0] + 1j * p[1]), boundaries_only=True))
-    return skfem.solve(*skfem.condense(energy.assemble(basis), source.assemble(basis), D=held))
+    basis = skfem.Basis(mesh, element or skfem.ElementTriP1())
+    return mesh, coefficients(basis, mu_r, density, held, magnet.axisymmetric)
 
 
 def field_at(points, mesh, element, values, axisymmetric=False):
