@@ -1,5 +1,6 @@
 """Short ways to write cases in tests. Lengths are in metres."""
 
+import json
 import math
 from pathlib import Path
 
@@ -11,6 +12,9 @@ from crosscheck.case import problem_of
 ROOT = Path(__file__).parent.parent
 DATA = ROOT / "tests/data"
 READERS = DATA / "readers"
+INDEPENDENT = json.loads((DATA / "independent-values.json").read_text())
+"""By case and quantity, from a separate implementation: 13 digits, and 10 for Aphi."""
+
 MU0 = 4e-7 * math.pi
 UNIT_CURRENT = 1 / 2e-7
 """μ0 I / 2π = 1."""

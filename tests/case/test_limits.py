@@ -7,7 +7,6 @@ from support import case, layers, line, pairs
 
 import crosscheck
 from crosscheck import InputError
-from crosscheck._arrays import cross
 from crosscheck.case import _load, _size, parse_value, problem_of
 from crosscheck.case._crossings import sides_cross
 
@@ -45,7 +44,9 @@ def test_crossings_are_those_that_testing_every_pair_finds():
         # One corner moves, and may pierce a side that is far along the outline.
         corners[random.integers(count)] = 3 + random.uniform(0.9, 1.1) * np.exp(2j * np.pi * random.random())
         offset, side = corners - corners[:, None], (np.roll(corners, -1) - corners)[:, None]
-        straddles = cross(side, offset) * cross(side, np.roll(offset, -1, axis=1)) < 0
+        # Row i, column j: the ends of side j lie on either side of the line through side i.
+        to_the_left = side.real * offset.imag - side.imag * offset.real
+        straddles = to_the_left * np.roll(to_the_left, -1, axis=1) < 0
         found.append(sides_cross(corners))
         assert found[-1] == (straddles & straddles.T).any()
     assert 10 < sum(found) < 50

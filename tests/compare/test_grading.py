@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from foreign_files import BORE, CASE, LEAD, ORDERS, POINTS, field, multipoles, potential, rows, saved, table
 from grading import CIRCLE, exact_table, graded, table_of
-from support import assert_passes, exact, pairs, ring
+from support import INDEPENDENT, assert_passes, exact, pairs, ring
 
 import crosscheck
 from crosscheck.compare._run import Runner
@@ -31,7 +31,7 @@ def test_multipoles_are_fitted_from_a_whole_half_or_quarter_model(tmp_path, kind
     text = table_of(dipole, z) if kind == "B" else "x [m],y [m],A [T m]\n" + rows(z, dipole.potential(z.real, z.imag))
     result = graded(tmp_path, text, "sector-dipole")
     assert_passes(result)
-    assert abs(result["B7"].fem - 0.007755703298326) <= min(result["B7"].error_estimate, 1e-9)
+    assert abs(result["B7"].fem - INDEPENDENT["sector-dipole"]["B7"]) <= min(result["B7"].error_estimate, 1e-9)
     assert result["B7"].error_estimate < 1e-6 * result["B7"].scale
     assert (result["B2"].note == "zero by symmetry") == (share == 4)
 

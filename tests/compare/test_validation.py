@@ -1,17 +1,14 @@
 """FEM against the exact solution, at default settings: built-in, random and hard cases."""
 
-import json
 import math
 
 import numpy as np
 import pytest
 from random_cases import axisymmetric_case, planar_case
-from support import DATA, assert_passes, case, layers, line, ring, sector
+from support import INDEPENDENT, assert_passes, case, layers, line, ring, sector
 
 import crosscheck
 
-# From a separate implementation: 13 digits, and 10 for Aphi.
-INDEPENDENT = json.loads((DATA / "independent-values.json").read_text())
 DIPOLE = sector(0.028, 0.043, 0, 60, current_density=4e8, poles=2)
 
 

@@ -6,7 +6,7 @@ import math
 import numpy as np
 import pytest
 from random_shapes import FAMILIES, shaped_case
-from support import assert_passes, box, case, line, ring, solved
+from support import INDEPENDENT, assert_passes, box, case, line, ring, solved
 
 import crosscheck
 from crosscheck.case import problem_of
@@ -97,7 +97,7 @@ def test_a_yoke_that_is_not_symmetric_is_not_taken_to_be():
 
 def test_the_papers_tube_is_the_yoke_that_has_not_slipped():
     tube = {item.quantity: item.value for item in solved("eccentric-yoke").approximations if item.model == "tube"}
-    assert (tube["B1"], tube["B2"]) == (pytest.approx(crosscheck.reference("sector-dipole")["B1"].reference), 0)
+    assert (tube["B1"], tube["B2"]) == (pytest.approx(INDEPENDENT["sector-dipole"]["B1"]), 0)
 
 
 def test_the_papers_plates_stand_beside_finite_ones():

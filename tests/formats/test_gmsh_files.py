@@ -5,12 +5,11 @@ from contextlib import contextmanager
 import gmsh
 import numpy as np
 import pytest
-from foreign_files import POINTS, field, pair_field, potential, saved
+from foreign_files import POINTS, field, pair_field, potential, saved, wire_field
 from machine import gmsh_session
 from mesh_files import assert_exact, drawn_area, read, xyz
 from support import READERS
 
-import crosscheck
 from crosscheck import InputError
 
 WIDTH, HEIGHT = 0.02, 0.01
@@ -123,8 +122,7 @@ def test_one_triangle_between_two_leads(name):
 
 def test_nodes_in_another_order_than_their_values():
     (part,) = read(READERS / "renumbered.msh")
-    _, bx, by = crosscheck.analytic.solve("line-in-air").potential_and_field(part.points.real, part.points.imag)
-    assert part.values["B1"] + 1j * part.values["B2"] == pytest.approx(bx + 1j * by, rel=1e-12)
+    assert part.values["B1"] + 1j * part.values["B2"] == pytest.approx(wire_field(part.points), rel=1e-12)
 
 
 def parsed(kind, z):

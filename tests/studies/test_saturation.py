@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 from random_cases import KINKED
-from support import MU0, assert_passes, case, line, straight_curve
+from support import INDEPENDENT, MU0, assert_passes, case, line, straight_curve
 
 import crosscheck
 from crosscheck.case import Steel
@@ -95,7 +95,7 @@ def test_a_straight_table_gives_the_linear_result_until_it_is_left():
     straight = {"layer.0.bh_points": straight_curve(1000, (1, 2, 5)), "sector.*.current_density": 400}
     result = crosscheck.run(dipole(**straight))
     assert_passes(result)
-    assert result["B1"].reference == pytest.approx(-5.009813642388)
+    assert result["B1"].reference == pytest.approx(INDEPENDENT["sector-dipole"]["B1"])
     assert crosscheck.reference(dipole(**straight).scaled(2)).reference["method"] == "spectral"
 
 
