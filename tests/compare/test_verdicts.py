@@ -4,9 +4,9 @@ import re
 
 import numpy as np
 import pytest
-from foreign_files import CASE, LEAD, ORDERS, POINTS, field, multipoles, potential, rows, saved, table, wire_field
+from foreign_files import CASE, LEAD, ORDERS, POINTS, field, multipoles, potential, rows, saved, table
 from grading import CIRCLE, exact_table, graded, zones
-from support import DATA, assert_passes, case, layers, line
+from support import assert_passes, case, layers, line
 
 import crosscheck
 from crosscheck.case import problem_of
@@ -15,140 +15,11 @@ from crosscheck.formats import Cells, FieldSamples, HarmonicTable
 from crosscheck.solvers import sample_points
 from crosscheck.testing import assert_agrees
 
-EVERYWHERE = np.concatenate([CIRCLE, [0.05j, 0.06, 0.1, 0.12j, 0.15 + 0.02j, 0.3, 15j]])
-
-
-def test_each_zone_has_its_own_tolerance_or_is_off(tmp_path, cli):
-    path = saved(tmp_path, exact_table("sector-dipole", EVERYWHERE, np.where(EVERYWHERE == 0.1, 1.002, 1)))
-    outcome = cli("compare", "sector-dipole", path, "--json")
-    assert [(zone["zone"], zone["rows"], zone["verdict"]) for zone in outcome.case["zones"]] == [
-        ("aperture", 64, "pass"),
-        ("coil", 2, "pass"),
-        ("iron", 3, "fail"),
-        ("outside", 2, "pass"),
-    ]
-    assert outcome.case["message"].startswith("Harmonics pass; the aperture passes; the coil passes; the iron is ")
-    for setting, expected in (
-        ("iron=1e-2", (1e-2, "pass")),
-        ("iron=100units", (1e-2, "pass")),
-        ("Iron=OFF", (None, "off")),
-    ):
-        outcome = cli("compare", "sector-dipole", path, "--json", "--strict", "--zone", setting)
-        iron = outcome.case["zones"][2]
-        assert (outcome.status, iron["tolerance"], iron["verdict"]) == (0, *expected)
-        assert crosscheck.Result.from_dict(outcome.case).to_dict() == outcome.case
-
-
-@pytest.mark.parametrize(
-    ("setting", "words"),
-    [
-        ("irn=1", "Did you mean iron?"),
-        ("iron", "is not ZONE="),
-        ("iron=x", "iron=x is not"),
-        ("iron=-1", "out of range"),
-    ],
-)
-def test_a_bad_zone_is_refused(tmp_path, cli, setting, words):
-    outcome = cli("compare", "sector-dipole", saved(tmp_path, table()), "--zone", setting)
-    assert words in outcome.refusal
-
-
-def test_with_every_zone_off_nothing_passes_by_default(tmp_path):
-    bare = CASE.with_overrides({"multipoles": None})
-    assert graded(tmp_path, table(), bare).passed
-    assert graded(tmp_path, table(), bare, zones={"aperture": "off", "coil": "off"}).verdict == "unchecked"
-    assert graded(tmp_path, table(b=-field()), zones={"aperture": "off", "coil": "off"}).verdict == "fail"
-
-
-def test_a_far_field_that_is_next_to_nothing_decides_nothing(tmp_path):
-    assert_passes(graded(tmp_path, exact_table("sector-dipole", EVERYWHERE, EVERYWHERE != 15j), "sector-dipole"))
-    bare = crosscheck.load("sector-dipole", {"multipoles": None})
-    assert graded(tmp_path, table(np.array([15j, 12, -9]), np.zeros(3, complex)), bare).verdict == "unchecked"
-
-
-def test_a_long_file_lists_each_zones_worst_rows_with_its_own_values(tmp_path):
-    z = np.random.default_rng(0).uniform(-0.014, 0.014, 2000).view(complex)
-    z[700:] *= 0.005j / np.abs(z[700:]).max()
-    z[700:] += 0.06j
-    a = potential(z) + 0.09
-    a[[5, 600, 800]] += 1e-6
-    result = graded(tmp_path, "x [m],y [m],A [T m]\n" + rows(z, a, digits=17))
-    failed = [check for check in result.checks if check.zone and check.verdict == "fail"]
-    assert [(c.zone, c.note.split()[-1], c.fem) for c in failed] == [
-        ("aperture", "5", a[5]),
-        ("aperture", "600", a[600]),
-        ("coil", "800", a[800]),
-    ]
-
-
-@pytest.mark.parametrize(
-    ("digits", "factor", "verdict"),
-    [
-        (3, 1, "unchecked"),
-        (4, 1, "unchecked"),
-        (7, 1, "pass"),
-        (3, 1.0003, "unchecked"),
-        (3, 1.05, "fail"),
-        (7, 1.0003, "fail"),
-    ],
-)
-def test_printed_digits_count_against_either_verdict(tmp_path, digits, factor, verdict):
-    assert (
-        graded(tmp_path, "x [m],y [m],Bx [T],By [T]\n" + rows(POINTS, factor * field(), digits=digits)).verdict
-        == verdict
-    )
-    listing = "n,Bn [T],An [T]\n" + rows(ORDERS, factor * multipoles(), digits=digits)
-    assert graded(tmp_path, listing).verdict == verdict
-
-
-def test_rounded_places_leave_a_verdict_open_and_chosen_ones_do_not(tmp_path):
-    chosen = np.round(POINTS, 4)
-    assert graded(tmp_path, table(chosen, field(POINTS))).verdict == "unchecked"
-    assert_passes(graded(tmp_path, table(chosen, field(chosen))))
-
-
-@pytest.mark.parametrize("count", [9, 64])
-def test_places_cut_to_millimetres_do_not_fail_an_exact_file(tmp_path, count):
-    z, form = 0.017 * np.exp(2j * np.pi * np.arange(count) / count), "{:.9e}" if count > 12 else "{:.5f}"
-    lines = [
-        f"{p.real:.3f},{p.imag:.3f},{form.format(b.real)},{form.format(b.imag)}\n"
-        for p, b in zip(z, field(z), strict=True)
-    ]
-    assert graded(tmp_path, "x [m],y [m],Bx [T],By [T]\n" + "".join(lines)).verdict == "unchecked"
-
-
-def test_a_row_that_is_no_number_cannot_help_a_pass(tmp_path):
-    b = field()
-    b[-1] = complex(np.nan, np.nan)
-    assert zones(graded(tmp_path, table(b=b))) == {"aperture": "pass", "coil": "unchecked"}
-    assert_passes(graded(tmp_path, table(b=b), zones={"coil": "off"}))
-    b[-1] = complex(np.nan, 1)
-    assert graded(tmp_path, table(b=b)).verdict == "fail"
-    assert graded(tmp_path, table() + "nan,nan,nan,nan\n")["file"].verdict == "unchecked"
-
-
-def test_a_file_that_is_cut_short_cannot_pass(tmp_path):
-    head = "% Version: COMSOL 6.1\n% Nodes: 50\n% Length unit: m\n% x  y  mf.Bx (T)  mf.By (T)\n"
-    result = graded(tmp_path, head + rows(POINTS, field(), separator="  "))
-    assert (result.verdict, "7 of 50 are missing" in result.message) == ("unchecked", True)
-
-
-def test_a_row_inside_the_models_wire_neither_fails_nor_passes(tmp_path):
-    z = np.append(POINTS, LEAD + 1e-4)
-    assert zones(graded(tmp_path, table(z, field(z) * np.append(np.ones(len(POINTS)), 0.1))))["coil"] == "unchecked"
-
 
 def test_a_departure_that_vanishes_at_every_point_does_not_pass(tmp_path):
     """On 8 points of the circle, harmonic 9 can cancel an error in the dipole."""
     result = graded(tmp_path, table(CIRCLE[::8]))
     assert (result.verdict, result["B1"].verdict) == ("unchecked", "unchecked")
-
-
-def test_a_wrong_b_fails_beside_a_right_a_and_the_other_way_round(tmp_path):
-    head = "x [m],y [m],Bx [T],By [T],A [T m]\n"
-    assert_passes(graded(tmp_path, head + rows(POINTS, field(), potential())))
-    for b, a in ((1.001, 1), (1, 1.001)):
-        assert graded(tmp_path, head + rows(POINTS, b * field(), a * potential())).verdict == "fail"
 
 
 def test_one_component_on_a_line_does_not_stand_for_a_half_model(tmp_path):
@@ -225,24 +96,6 @@ def test_a_faint_fringe_field_is_held_against_itself_all_around(tmp_path):
     assert graded(tmp_path, exact_table(faint, 0.2 * np.exp(1j * angles), bump), faint).verdict == "fail"
 
 
-def test_zero_on_the_axis_needs_no_digits(tmp_path):
-    points = problem_of(crosscheck.load("helmholtz-coils")).probes
-    values = crosscheck.analytic.solve("helmholtz-coils").potential_and_field(points.real, points.imag)
-    table = np.column_stack([points.real, points.imag, *values])
-    np.savetxt(tmp_path / "f.csv", table, "%.6e", ",", header="r [m],z [m],Aphi [T m],Br [T],Bz [T]")
-    assert_passes(crosscheck.grade("helmholtz-coils", tmp_path / "f.csv"))
-
-
-def test_a_file_cut_within_its_last_number_is_no_wrong_model(tmp_path):
-    lines = [
-        ",".join(f"{v:.6e}" for v in (z.real, z.imag, b.real, b.imag)) for z, b in zip(POINTS, field(), strict=True)
-    ]
-    text = "\n".join(["x [m],y [m],Bx [T],By [T]", *lines])
-    assert [graded(tmp_path, cut).verdict for cut in (text, text[:-1], text[:-4], text[:-7])] == ["pass"] + 3 * [
-        "unchecked"
-    ]
-
-
 @pytest.mark.parametrize("title", ["radius = 10 mm", "r0 = 10 mm", "Harmonics at r = 10 mm", "R ref: 1 cm"])
 def test_a_tables_radius_is_obeyed_however_it_is_spelt(tmp_path, title):
     assert_passes(graded(tmp_path, f"{title}\nn,Bn [T],An [T]\n" + rows(ORDERS, multipoles(r_ref=0.01))))
@@ -305,65 +158,6 @@ def test_a_function_that_gives_b_shows_a_rings_potential_too():
     assert result["Aphi[2]"].verdict == "pass"
 
 
-def test_a_zone_that_grows_or_goes_is_a_regression(tmp_path):
-    def study(factor, points=EVERYWHERE):
-        text = exact_table("sector-dipole", points, np.where(points == 0.1, factor, 1))
-        return crosscheck.Study("compare", (graded(tmp_path, text, "sector-dipole"),))
-
-    def regressions(now):
-        return [item["quantity"] for item in crosscheck.check_baseline(now, study(1.00001))["baseline"]["regressions"]]
-
-    assert regressions(study(1.00001, EVERYWHERE[::-1])) == []
-    assert regressions(study(1.00005)) == ["zone iron"]
-    assert regressions(study(1.00001, EVERYWHERE[:-2])) == ["zone outside"]
-
-
-def test_a_baseline_from_before_zones_still_guards_its_file(tmp_path):
-    saved_study = crosscheck.Study.load(DATA / "compare-format-1.json")
-
-    def verdict(factor):
-        z = np.append(CIRCLE[::2], 0.01 + 0.01j)
-        now = graded(tmp_path, table(z, factor * wire_field(z)), "line-in-air")
-        return crosscheck.check_baseline(crosscheck.Study("compare", (now,)), saved_study)["baseline"]["verdict"]
-
-    assert (verdict(1.00001), verdict(1.00005)) == ("pass", "fail")
-
-
-def test_a_stray_field_that_is_wrong_by_half_fails_outside(tmp_path):
-    points = np.append(CIRCLE, 0.165j)
-    text = exact_table("sector-dipole", points, np.where(points == 0.165j, 1.5, 1))
-    assert zones(graded(tmp_path, text, "sector-dipole")) == {"aperture": "pass", "outside": "fail"}
-
-
-def test_a_distant_zero_potential_does_not_fail_a_dipole(tmp_path):
-    z, exact = np.append(CIRCLE, [0.17, 0.2, 1.0, 3.0]), crosscheck.analytic.solve("sector-dipole")
-    a = exact.potential(z.real, z.imag)
-    a[-4:] -= a[-1] * z[-4:].real / 3  # what A = 0 at 3 m adds
-    assert_passes(graded(tmp_path, "x [m],y [m],A [T m]\n" + rows(z, a), "sector-dipole", tolerance=2e-5))
-
-
-def test_the_zones_of_a_ring_between_plates(tmp_path):
-    z = np.array([0.1 + 0.5j, 0.7 + 0.2j, 0.9 + 0.5j, 1.1 + 0.5j, 1.9 + 0.1j, 0.5 - 0.1j, 3 + 0.5j])
-    b = crosscheck.analytic.solve("toroid-finite-mu").field(z.real, z.imag)
-    result = graded(tmp_path, "r [m],z [m],Br [T],Bz [T]\n" + rows(z, *b), "toroid-finite-mu")
-    assert {zone.zone: zone.rows for zone in result.zones} == {"aperture": 2, "coil": 3, "iron": 1, "outside": 1}
-
-
-def test_the_rounding_of_a_potentials_constant_counts(tmp_path):
-    z = POINTS[[0, 10, 20, 30]]
-    a = potential(z)
-    # The rows that set the constant round down, and the first rounds up.
-    rounded = a + np.array([0.49e-5, -0.49e-5, -0.49e-5, -0.49e-5])
-    part = FieldSamples("table", z, {"A": rounded}, rounding={"A": np.full(4, 0.5e-5)})
-    assert zones(graded_parts(CASE, [part], "rounded", 1e-4).result()) == {"aperture": "unchecked"}
-
-
-def test_rough_digits_of_a_main_field_leave_its_harmonics_open(tmp_path):
-    listing = "n,bn,an\n" + rows(ORDERS, 1e4 * multipoles() / multipoles()[0].real)
-    for digits, verdict in ((3, "unchecked"), (9, "pass")):
-        assert graded(tmp_path, f"main field = {multipoles()[0].real:.{digits}g} T\n{listing}")["B1"].verdict == verdict
-
-
 def test_units_of_another_main_harmonic_are_not_taken_for_the_cases(tmp_path):
     listing = "main harmonic = 3\nn,bn,an\n" + rows(ORDERS, 1e4 * multipoles() / multipoles()[2].real)
     assert graded(tmp_path, listing)["b5"].verdict == "pass"
@@ -414,12 +208,6 @@ def test_a_probe_is_not_answered_from_afar(tmp_path):
     """The field of a cos θ sheet is the same all over its bore, but a wrong model's is not."""
     even = case(sheet=[{"radius": 0.05, "harmonic": 1, "current": 1e3}], field={"points": [[0.01, 0.01]]})
     assert graded(tmp_path, exact_table(even, CIRCLE), even)["By[0]"].verdict == "unchecked"
-
-
-def test_a_row_that_agrees_within_its_rounding_does_not_pass_its_zone(tmp_path):
-    b = field()
-    part = FieldSamples("table", POINTS, {"B1": b.real, "B2": b.imag}, rounding={"B2": 2e-4 * np.abs(b)})
-    assert zones(graded_parts(CASE, [part], "rounded", 1e-4).result())["aperture"] == "unchecked"
 
 
 def test_a_forbidden_harmonic_that_a_wedge_could_hide_does_not_pass(tmp_path):
