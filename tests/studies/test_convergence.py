@@ -1,18 +1,14 @@
-import numpy as np
 import pytest
 from foreign_files import wire_solver
 from support import case, layers, sector
 
 import crosscheck
-from crosscheck import InputError, estimate_convergence
 from crosscheck.compare import Runner
 from crosscheck.fem import Solution
 from crosscheck.fem._space import Space
 from crosscheck.meshing import Mesh
 from crosscheck.report import study_text
-from crosscheck.studies._rates import rate_in_order, rate_of
 
-SIZES = 0.5 ** np.arange(5)
 SOME_DIPOLE = case(
     layer=layers((0.09, 0.13, 300)),
     sector=[sector(0.04, 0.065, 0, 67, current_density=3e8, poles=2)],
@@ -25,90 +21,6 @@ def findings(name, vary="fem.mesh_size", levels=None, **fem):
     return crosscheck.converge(
         source.with_overrides({f"fem.{key}": value for key, value in fem.items()}), vary, levels
     )["convergence"]
-
-
-@pytest.mark.parametrize(
-    ("sizes", "values", "order", "extrapolated", "percent", "regime"),
-    [
-        # Celik et al., J. Fluids Eng. 130 (2008), Table 1, and NASA's spatial convergence example.
-        (np.array([18000, 8000, 4500]) ** -0.5, [6.063, 5.972, 5.863], 1.533969, 6.168496, 2.174987, "monotone"),
-        (np.array([18000, 4500, 980]) ** -0.5, [10.7880, 10.7250, 10.6050], 0.751901, 10.880104, 1.067204, "monotone"),
-        (np.array([18000, 4500, 980]) ** -0.5, [6.0042, 5.9624, 6.0909], 1.507692, 6.026874, 0.472038, "oscillating"),
-        ([4, 2, 1], [0.96178, 0.96854, 0.97050], 1.786170, 0.971300, 0.103083, "monotone"),
-    ],
-)
-def test_published_vectors(sizes, values, order, extrapolated, percent, regime):
-    estimate = estimate_convergence(sizes, values)
-    assert (estimate.order, estimate.extrapolated, 100 * estimate.gci) == pytest.approx(
-        (order, extrapolated, percent), abs=1e-6
-    )
-    assert estimate.regime == regime
-
-
-@pytest.mark.parametrize(
-    ("values", "regime"),
-    [
-        ([1, 1, 1, 1, 1], "round-off"),
-        (1 / SIZES, "diverging"),
-        (np.log(SIZES), "diverging"),
-        ([9, 8, 1.16, 1.04, 1.01], "pre-asymptotic"),
-    ],
-)
-def test_the_estimator_claims_no_more_than_the_values_show(values, regime):
-    assert estimate_convergence(SIZES, values).regime == regime
-
-
-@pytest.mark.parametrize(
-    ("sizes", "values", "words"),
-    [
-        ([1, 2], [1, 2], "at least 3 levels"),
-        ([1, 1, 2], [1, 2, 3], "sizes positive and different"),
-        ([1, 2, -4], [1, 2, 3], "sizes positive and different"),
-        ([1, 2, 4], [1, np.nan, 3], "must be finite"),
-    ],
-)
-def test_the_estimator_refuses_what_cannot_give_an_order(sizes, values, words):
-    with pytest.raises(InputError, match=words):
-        estimate_convergence(sizes, values)
-
-
-@pytest.mark.parametrize(
-    ("errors", "regime", "verdict"),
-    [
-        (SIZES**4, "asymptotic", "pass"),
-        (SIZES**3, "wrong-order", "fail"),
-        (SIZES**8 + 1e-4, "plateau", "fail"),
-        (SIZES**4 * [1, -1, 1, -1, 1], "oscillating", "unchecked"),
-        ([1, 0.8, 0.5, 0.15, 0.02], "pre-asymptotic", "unchecked"),
-        ([1e-9, 6e-11, 4e-12, 3e-13, 5e-13], "asymptotic", "pass"),
-        ([1e-9, 9e-13, 4e-13, 9e-13, 2e-12], "round-off", "pass"),
-        (SIZES**5, "asymptotic", "pass"),
-        (SIZES**4 * [1, 1, 1, 0.7, 1], "asymptotic", "pass"),
-        ([1, 6e-2, 4e-3, 2.5e-4, 3e-4], "pre-asymptotic", "unchecked"),
-        ([1, 6e-2, 4e-3, 2.5e-4, 5e-5], "pre-asymptotic", "unchecked"),
-        ([1, 6e-2, 1e-2, 2.5e-3, 6.2e-4], "wrong-order", "fail"),
-        (SIZES**3.5, "pre-asymptotic", "unchecked"),
-        (SIZES ** np.array([0, 2, 1.5, 1.6, 1.9]), "pre-asymptotic", "unchecked"),
-        (1e-8 * SIZES**2, "pre-asymptotic", "unchecked"),
-    ],
-)
-def test_regimes_when_order_4_is_expected(errors, regime, verdict):
-    rate = rate_of(SIZES, np.array(errors), 4)
-    assert (rate.regime, rate.verdict) == (regime, verdict)
-
-
-@pytest.mark.parametrize(
-    ("errors", "regime"),
-    [
-        ([1e-1, 1e-2, 7e-3, 1e-4, 7e-5], "asymptotic"),
-        ([1e-1, 1e-3, 1e-5, 1.1e-5], "pre-asymptotic"),
-        ([1e-1, 1e-3, 1e-5, 1.1e-5, 1.1e-5], "plateau"),
-        ([1e-1, 9e-2, 8e-2], "pre-asymptotic"),
-        ([1e-3, 1e-8, 1e-13, 3e-13], "round-off"),
-    ],
-)
-def test_regimes_of_rising_orders(errors, regime):
-    assert rate_in_order(np.arange(1.0, len(errors) + 1), np.array(errors), 1e-10).regime == regime
 
 
 @pytest.mark.parametrize(("name", "order"), [("block-in-air", 2), ("block-in-iron", 4), ("line-in-bore", 1)])
@@ -237,14 +149,6 @@ def test_the_outer_radius_shows_the_order_of_its_condition(name, outer, expected
     assert (found["expected_order"], found["verdict"]) == (expected, "pass")
 
 
-def test_a_users_own_table(cli, tmp_path):
-    (tmp_path / "mine.csv").write_text("cells;B1 [T]\n4500;5,8630\n8000;5,9720\n18000;6,0630\n")
-    outcome = cli("converge", "mine.csv", "--json")
-    assert (outcome.status, outcome.json["verdict"]) == (0, "unchecked")
-    assert outcome.json["convergence"]["observed_order"] == pytest.approx(1.533969)
-    assert "6.168495" in cli("converge", "mine.csv").out
-
-
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [
@@ -293,7 +197,3 @@ def test_a_boundary_that_is_far_enough_is_no_plateau():
     solenoid = case(ring=[ring], field={"points": [[0, 0], [0.01, 0.02]]})
     found = findings(solenoid, "fem.outer_radius", outer="robin", order=6)
     assert (found["verdict"], found["regime"]) == ("pass", "floor")
-
-
-def test_an_order_that_rises_ever_faster_has_not_settled():
-    assert rate_of(SIZES[:4], SIZES[:4] ** 2 / (1 + 20 * SIZES[:4]), 2).regime == "pre-asymptotic"

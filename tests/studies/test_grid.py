@@ -1,5 +1,7 @@
 """From values to points, and from points to what is plotted."""
 
+import math
+
 import pytest
 from support import MU0
 from sweeping import wire
@@ -13,6 +15,11 @@ from crosscheck.studies._values import overrides_of
 @pytest.mark.parametrize(
     ("text", "values"),
     [
+        ("1,2.5,inf", [1, 2.5, math.inf]),
+        ("exact,straight", ["exact", "straight"]),
+        ("[[0,1],[2,3]],[[4,5]]", [[[0, 1], [2, 3]], [[4, 5]]]),
+        ("0:1:3", [0, 0.5, 1]),
+        ("1:100:3:log,7", [1, 10, 100, 7]),
         ("0.1:0.4:4", [0.1, 0.2, 0.3, 0.4]),
         ("-0.1:0.2:4", [-0.1, 0, 0.1, 0.2]),
         ("1:1.000000002:3", [1, 1.000000001, 1.000000002]),

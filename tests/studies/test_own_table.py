@@ -131,3 +131,11 @@ def test_steps_that_do_not_shrink_only_pass_through_the_exact_value(tmp_path, er
     sizes = 0.5 ** np.arange(len(errors))
     table = saved(tmp_path, "size,B1\n" + rows(sizes, 1 + 1e-5 * np.array(errors)))
     assert converge_table(table, exact={"B1": 1.0})["convergence"]["verdict"] == "unchecked"
+
+
+def test_a_users_own_table(cli, tmp_path):
+    (tmp_path / "mine.csv").write_text("cells;B1 [T]\n4500;5,8630\n8000;5,9720\n18000;6,0630\n")
+    outcome = cli("converge", "mine.csv", "--json")
+    assert (outcome.status, outcome.json["verdict"]) == (0, "unchecked")
+    assert outcome.json["convergence"]["observed_order"] == pytest.approx(1.533969)
+    assert "6.168495" in cli("converge", "mine.csv").out

@@ -11,23 +11,8 @@ from sweeping import cut_short, dipoles
 
 import crosscheck
 from crosscheck.studies import _batch
-from crosscheck.studies._values import parse_values
 
 MU = {"layer.0.mu_r": [2, 5, 10, 20, 50, 100]}
-
-
-@pytest.mark.parametrize(
-    ("text", "values"),
-    [
-        ("1,2.5,inf", [1, 2.5, np.inf]),
-        ("0:1:3", [0, 0.5, 1]),
-        ("1:100:3:log,7", [1, 10, 100, 7]),
-        ("exact,straight", ["exact", "straight"]),
-        ("[[0,1],[2,3]],[[4,5]]", [[[0, 1], [2, 3]], [[4, 5]]]),
-    ],
-)
-def test_lists_and_ranges(text, values):
-    assert parse_values(text, "--vary") == values
 
 
 def test_every_combination_is_run_in_order_with_a_tidy_csv(cli, tmp_path):
