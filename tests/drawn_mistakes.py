@@ -12,17 +12,15 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
-from random_cases import axisymmetric_case, planar_case
+from random_cases import SOURCES, axisymmetric_case, planar_case
 
 import crosscheck
 from crosscheck.case import problem_of
 from crosscheck.compare import Runner
 from crosscheck.solvers import sample_points
 
-SOURCES = ("line", "disc", "sector", "polygon", "shell", "sheet", "ring")
 ANGLES = ("phi", "phi_start", "phi_end", "phase")
 LENGTHS = ("r_inner", "r_outer", "x", "y", "r", "radius", "z_start", "z_end", "gap")
-NOT_A_MISTAKE = {"coarse-mesh", "faceted-geometry"}
 LEAST_EFFECT = 1e-3
 """A mistake must move some row by ten units: the meshes' own errors are often several."""
 
@@ -53,11 +51,17 @@ class Draw:
 
 def _tables(data, kinds):
     found = {f"{kind}.{index}": table for kind in kinds for index, table in enumerate(data.get(kind, ()))}
-    return found | {"plates": data["plates"]} if "layer" in kinds and "plates" in data else found
+    if "layer" in kinds and "plates" in data:
+        found["plates"] = data["plates"]
+    return found
 
 
 def _pick(rng, options):
     return options[rng.integers(len(options))] if options else None
+
+
+def _pick_table(rng, tables):
+    return _pick(rng, list(tables.items())) or (None, None)
 
 
 def _amount(rng, least, most):
@@ -65,18 +69,18 @@ def _amount(rng, least, most):
 
 
 def _permeability(rng, data, _size):
-    label, table = _pick(rng, list(_tables(data, ["layer"]).items())) or (None, None)
+    label, table = _pick_table(rng, _tables(data, ["layer"]))
     if not table:
         return None
-    mu_r = table["mu_r"]
-    table["mu_r"] = (
-        10 ** rng.uniform(1.5, 3.5) if mu_r == math.inf else 1 + (mu_r - 1) * math.exp(_amount(rng, 0.1, 2.3))
-    )
+    if table["mu_r"] == math.inf:
+        table["mu_r"] = 10 ** rng.uniform(1.5, 3.5)
+    else:
+        table["mu_r"] = 1 + (table["mu_r"] - 1) * math.exp(_amount(rng, 0.1, 2.3))
     return Truth("permeability", data, f"{label}.mu_r", table["mu_r"])
 
 
 def _missing_iron(rng, data, _size):
-    label, table = _pick(rng, list(_tables(data, ["layer"]).items())) or (None, None)
+    label, table = _pick_table(rng, _tables(data, ["layer"]))
     if not table:
         return None
     table["mu_r"] = 1.0
@@ -94,7 +98,7 @@ def _dimension(rng, data, size):
 
 
 def _move(rng, data, size):
-    label, table = _pick(rng, list(_tables(data, SOURCES).items()))
+    label, table = _pick_table(rng, _tables(data, SOURCES))
     if "points" in table:
         step = size * _amount(rng, 0.002, 0.03)
         table["points"] = [[x + step, y + step * 0.6] for x, y in table["points"]]
@@ -108,7 +112,7 @@ def _move(rng, data, size):
 
 
 def _current(rng, data, _size):
-    label, table = _pick(rng, list(_tables(data, SOURCES).items()))
+    label, table = _pick_table(rng, _tables(data, SOURCES))
     key = "current" if "current" in table else "current_density"
     table[key] *= -1 if rng.random() < 0.15 else 1 + _amount(rng, 0.005, 0.5)
     return Truth("current", data, f"{label}.{key}", table[key])
@@ -116,7 +120,8 @@ def _current(rng, data, _size):
 
 def _one_copy(rng, data, _size):
     """A second source on top of the one as written changes that copy's current alone."""
-    label, table = _pick(rng, [item for item in _tables(data, SOURCES).items() if "poles" in item[1]]) or (None, None)
+    copied = {label: table for label, table in _tables(data, SOURCES).items() if "poles" in table}
+    label, table = _pick_table(rng, copied)
     if not table:
         return None
     extra = {key: value for key, value in table.items() if key != "poles"}
@@ -165,11 +170,11 @@ def _region(problem):
     if not magnet.axisymmetric:
         return np.array([-1 - 1j, 1 + 1j]) * 1.1 * magnet.interfaces.max(initial=magnet.size)
     heights = np.array([corner.imag for ring in magnet.conductors for corner in ring.corners()])
-    low, high = (
-        (0, magnet.gap)
-        if magnet.gap < math.inf
-        else (heights.min(), heights.max()) + np.ptp(heights) * np.array([-0.3, 0.3])
-    )
+    if magnet.gap < math.inf:
+        low, high = 0, magnet.gap
+    else:
+        margin = 0.3 * np.ptp(heights)
+        low, high = heights.min() - margin, heights.max() + margin
     return np.array([1j * low, 1.4 * magnet.size + 1j * high])
 
 
@@ -192,7 +197,7 @@ def _columns(field, points, sampling, gain):
     return values[:1] if sampling.endswith("A") else values[1:]
 
 
-def _graded(case, points, columns, folder):
+def _written(case, points, columns, folder):
     x, y = "rz" if problem_of(case).magnet.axisymmetric else "xy"
     header = f"{x} [m],{y} [m]," + ("A [T m]" if len(columns) == 1 else f"B{x} [T],B{y} [T]")
     path = Path(folder, "answer.csv")
@@ -203,9 +208,9 @@ def _graded(case, points, columns, folder):
 def _solved(data, fem, points):
     """The case's own points keep the mesh's boundary beyond the file's."""
     furthest = 1.01 * points[np.abs(points).argmax()]
-    tables = {key: table for key, table in data.items() if key not in ("saturation", "fringe", "field", "multipoles")}
+    tables = {key: table for key, table in data.items() if key not in ("saturation", "fringe", "field")}
     asked = [*data.get("field", {}).get("points", ()), [furthest.real, furthest.imag]]
-    model = tables | {"field": {"points": asked}, "fem": fem} | {k: data[k] for k in ("multipoles",) if k in data}
+    model = tables | {"field": {"points": asked}, "fem": fem}
     return Runner(crosscheck.Case(model), max_dofs=2e5).model.solve()
 
 
@@ -237,7 +242,7 @@ def draw(seed, folder):
                 continue
             solution = solution or _solved(truth.data, fem, points)
             result = crosscheck.grade(
-                case, _graded(case, points, _columns(solution, points, sampling, truth.gain), folder)
+                case, _written(case, points, _columns(solution, points, sampling, truth.gain), folder)
             )
         except crosscheck.CrosscheckError:
             continue  # the mistake made an impossible magnet
@@ -284,14 +289,19 @@ def coarse_draw(seed, folder):
         }
         try:
             columns = _columns(_solved(data, fem, points), points, sampling, 1.0)
-            result = crosscheck.grade(case, _graded(case, points, columns, folder))
+            result = crosscheck.grade(case, _written(case, points, columns, folder))
         except crosscheck.CrosscheckError:
             continue
         if result.verdict == "fail":
-            causes = {diagnosis.cause for diagnosis in result.diagnoses}
-            is_wrong = causes - NOT_A_MISTAKE or ("faceted-geometry" in causes and geometry != "straight")
-            outcome = "wrong" if is_wrong else "right" if causes else "silent"
-            return Draw(seed, "a coarse mesh", sampling, outcome, str(fem), _said(result))
+            return Draw(seed, "a coarse mesh", sampling, _coarse_outcome(result, geometry), str(fem), _said(result))
+
+
+def _coarse_outcome(result, geometry):
+    causes = {diagnosis.cause for diagnosis in result.diagnoses}
+    if not causes:
+        return "silent"
+    true_causes = {"coarse-mesh", "faceted-geometry"} if geometry == "straight" else {"coarse-mesh"}
+    return "right" if causes <= true_causes else "wrong"
 
 
 def trial(seeds, coarse=False):

@@ -15,8 +15,9 @@ from unittest import mock
 
 import meshio
 import numpy as np
-from random_cases import axisymmetric_case, planar_case
+from random_cases import SOURCES, axisymmetric_case, planar_case
 from scipy.spatial import Delaunay
+from support import SI
 
 import crosscheck
 from crosscheck.case import problem_of
@@ -30,7 +31,6 @@ WITH_CLOSED_FORMS = [
     for name in crosscheck.built_in_cases()
     if not (name.startswith("saturating") or problem_of(crosscheck.load(name)).magnet.pieces)
 ]
-SOURCES = ("line", "disc", "sector", "polygon", "shell", "sheet", "ring")
 FIXED_KEYS = ("poles", "harmonic", "name")
 
 
@@ -86,8 +86,9 @@ def _errors(case, model):
 def _mistaken(rng, case):
     """One number is off, or a stray wire is added; mostly by so little that the verdict is in the balance."""
     data = case.to_dict()
-    if about := crosscheck.reference(case).multipoles:
-        data["multipoles"] |= {"main": int(about["main"][1:])} if about["main"] else {}
+    about = crosscheck.reference(case).multipoles
+    if about and about["main"]:
+        data["multipoles"]["main"] = int(about["main"][1:])
     for _ in range(20):
         change = _stray_wire(rng, case) if "ring" not in data and rng.random() < 0.3 else _one_number(rng, data)
         try:
@@ -143,33 +144,17 @@ def _places(rng, case):
     magnet, exported = problem.magnet, sample_points(problem)
     radius, count = problem.r_ref or magnet.size, int(rng.choice([4, 9, 16, 33, 64, 150]))
     name = rng.choice(["exported"] * 4 + ["few", "line", "circle", "arc", "grid", "scatter", "mesh", "mesh"]).item()
-    along = np.linspace(-1, 1, count)
     if name == "exported":
         return name, exported
     if name == "few":
         return name, rng.permutation(exported)[: rng.integers(1, 9)]
-    points = {
-        "line": lambda: radius * (0.9 * along + rng.choice([0, 0.3j])) * rng.choice([1, 1j, np.exp(0.4j)]),
-        "circle": lambda: (
-            radius * rng.choice([0.3, 0.7, 1]) * np.exp(2j * np.pi * (np.arange(count) + rng.choice([0, 0.5])) / count)
-        ),
-        "arc": lambda: radius * np.exp(0.5j * np.pi * rng.choice([0.5, 1, 2]) * (np.arange(count) + 0.5) / count),
-        "grid": lambda: (
-            0.7
-            * radius
-            * (
-                np.linspace(rng.choice([-1, 0]), 1, side := rng.integers(2, 12))
-                + 1j * np.linspace(rng.choice([-1, 0]), 1, side)[:, None]
-            ).ravel()
-        ),
-        "scatter": lambda: _scattered(rng, 1.2 * radius, count),
-        "mesh": lambda: np.concatenate(
-            [
-                _scattered(rng, reach, n)
-                for reach, n in ((1.3 * radius, count), (2 * magnet.size, 150), (30 * magnet.size, 50))
-            ]
-        ),
-    }[name]()
+    if name == "mesh":
+        spreads = (1.3 * radius, count), (2 * magnet.size, 150), (30 * magnet.size, 50)
+        points = np.concatenate([_scattered(rng, *spread) for spread in spreads])
+    elif name == "scatter":
+        points = _scattered(rng, 1.2 * radius, count)
+    else:
+        points = {"line": _line, "circle": _circle, "arc": _arc, "grid": _grid}[name](rng, radius, count)
     if magnet.axisymmetric:
         points = np.abs(points.real) + 1j * points.imag + magnet.conductors[0].bounds[0].imag * 1j
     if rng.random() < 0.5:
@@ -179,8 +164,38 @@ def _places(rng, case):
     return name, points
 
 
+def _line(rng, radius, count):
+    offset, direction = rng.choice([0, 0.3j]), rng.choice([1, 1j, np.exp(0.4j)])
+    return radius * (0.9 * np.linspace(-1, 1, count) + offset) * direction
+
+
+def _circle(rng, radius, count):
+    share, first_step = rng.choice([0.3, 0.7, 1]), rng.choice([0, 0.5])
+    return radius * share * np.exp(2j * np.pi * (np.arange(count) + first_step) / count)
+
+
+def _arc(rng, radius, count):
+    quadrants = rng.choice([0.5, 1, 2])
+    return radius * np.exp(0.5j * np.pi * quadrants * (np.arange(count) + 0.5) / count)
+
+
+def _grid(rng, radius, _count):
+    left, side, bottom = rng.choice([-1, 0]), rng.integers(2, 12), rng.choice([-1, 0])
+    return 0.7 * radius * (np.linspace(left, 1, side) + 1j * np.linspace(bottom, 1, side)[:, None]).ravel()
+
+
 def _scattered(rng, radius, count):
     return radius * np.sqrt(rng.random(count)) * np.exp(2j * np.pi * rng.random(count))
+
+
+def _format(style, digits, values):
+    """The printf format that shows so many digits of the largest value."""
+    if style == "g":
+        return f"%.{digits}g"
+    if style == "e":
+        return f"%.{digits - 1}e"
+    largest = np.nanmax(np.abs(values)) or 1.0
+    return f"%.{max(digits - 1 - math.floor(math.log10(largest)), 0)}f"
 
 
 def _file(rng, case, model, folder):
@@ -200,7 +215,7 @@ def _file(rng, case, model, folder):
         pairs = np.column_stack([points.real, points.imag])
         cells = [("triangle", Delaunay(pairs / np.abs(points).max()).simplices)]
         meshio.Mesh(np.column_stack([pairs, 0 * first]), cells, kept).write(folder / "answer.vtu")
-        return f"mesh, {'+'.join(kept)}", folder / "answer.vtu", {"length_unit": "m", "field_unit": "T"}
+        return f"mesh, {'+'.join(kept)}", folder / "answer.vtu", SI
     x, y = "rz" if is_round else "xy"
     offered = {
         f"B{x} [T]": (first, ("B", "AB", "1")),
@@ -212,12 +227,9 @@ def _file(rng, case, model, folder):
     columns |= {heading: values for heading, (values, among) in offered.items() if held in among}
     digits = int(rng.choice([2, 3, 4, 5, 6, 7, 8, 9, 12, 16, 16, 16]))
     style = rng.choice(["g", "e", "f"]).item()
-    point_digits, formats = digits if rng.random() < 0.6 else 16, []
-    for position, values in enumerate(columns.values()):
-        shown = digits if position > 1 else point_digits
-        largest = np.nanmax(np.abs(points if position < 2 else values)) or 1.0
-        decimals = max(shown - 1 - math.floor(math.log10(largest)), 0) if style == "f" else shown - (style == "e")
-        formats.append(f"%.{decimals}{style}")
+    point_digits = digits if rng.random() < 0.6 else 16
+    formats = [_format(style, point_digits, points)] * 2
+    formats += [_format(style, digits, values) for values in list(columns.values())[2:]]
     table = np.column_stack(list(columns.values()))
     if rng.random() < 0.08:
         table[rng.random(len(table)) < 0.5, 2:] = np.nan

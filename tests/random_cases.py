@@ -2,14 +2,18 @@
 
 import math
 from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
+from support import pairs
 
 import crosscheck
 from crosscheck.case import CHECKS, problem_of
 
 KINKED = [[0.01, 40], [0.1, 150], [0.8, 260], [1.4, 600], [1.5, 1100], [1.6, 3500], [1.8, 14000]]
 """Our own awkward steel: permeability rises before it falls, the knee is sharp, and the table ends early."""
+
+SOURCES = ("line", "disc", "sector", "polygon", "shell", "sheet", "ring")
 
 
 def planar_case(seed):
@@ -18,7 +22,7 @@ def planar_case(seed):
     layers, rings = _layers(rng)
     data = {"layer": layers}
     poles = rng.choice([0, 0, 2, 4, 6]).item()
-    homes = [ring for ring in rings if ring[2] != math.inf]
+    homes = [ring for ring in rings if ring.mu_r != math.inf]
     used = []
     for _ in range(rng.integers(1, 4)):
         low, high, mu_r = homes[0] if rng.random() < 0.65 else homes[rng.integers(len(homes))]
@@ -26,26 +30,26 @@ def planar_case(seed):
         kind, table, nearest = _source(rng, *span, poles)
         data.setdefault(kind, []).append(table)
         used.append((nearest, mu_r))
-    aperture = min(rings[0][1], *(nearest for nearest, _ in used))
+    aperture = min(rings[0].r_outer, *(nearest for nearest, _ in used))
     data["multipoles"] = {
         "r_ref": aperture * rng.choice([0.3, 0.66, 0.95]),
         "n_max": rng.choice([8, 15, 30]).item(),
     }
     ideal = any(layer["mu_r"] == math.inf for layer in layers)
-    balanced = bool(poles)
-    reach = max(ring[0] for ring in rings) or 1.0
-    if rng.random() < 0.8 and (balanced or not ideal):
+    is_finite = bool(poles) or not ideal  # around a net current, B in ideal iron is not
+    reach = max(ring.r_inner for ring in rings) or 1.0
+    if rng.random() < 0.8 and is_finite:
         points = reach * 10 ** rng.uniform(-1, 0.5, 4) * np.exp(2j * np.pi * rng.random(4))
-        data["field"] = {"points": [[z.real, z.imag] for z in points.tolist()]}
+        data["field"] = {"points": pairs(points)}
     yoke = max((layer["mu_r"] for layer in layers), default=None)
     free_yoke = yoke not in [mu for _, mu in used] and sum(layer["mu_r"] == math.inf for layer in layers) < 2
-    if yoke and rng.random() < 0.5 and (balanced or not ideal) and free_yoke:
+    if yoke and rng.random() < 0.5 and is_finite and free_yoke:
         data["saturation"] = {"b_sat": 2.0}
-    if rng.random() < 0.3 and (balanced or not ideal):
+    if rng.random() < 0.3 and is_finite:
         data["fringe"] = {"radius": reach * rng.uniform(2.1, 5)}
     # Multipoles alone get the coarsest meshes.
     alone = ("field", "saturation", "fringe") if seed % 2 == 0 else ()
-    return _resized({key: table for key, table in data.items() if key not in alone}, size)
+    return resized({key: table for key, table in data.items() if key not in alone}, size)
 
 
 def off_centre_case(seed):
@@ -119,10 +123,17 @@ def axisymmetric_case(seed):
     points += [[0, rng.uniform(0, 1)], [(first["r_inner"] + first["r_outer"]) / 2, first["z_end"] - 1e-3]]
     if rng.random() < 0.4:
         points.append([rng.uniform(0, 3), rng.uniform(-2, 3)])
-    return _resized(data | {"field": {"points": points}}, 10 ** rng.uniform(-6, 1))
+    return resized(data | {"field": {"points": points}}, 10 ** rng.uniform(-6, 1))
+
+
+class _Ring(NamedTuple):
+    r_inner: float
+    r_outer: float
+    mu_r: float
 
 
 def _layers(rng):
+    """Up to three `[[layer]]` tables, and the rings of iron and air into which they cut the plane."""
     layers, rings, reached = [], [], 0.0
     radius = 0.0 if rng.random() < 0.1 else 1.0
     for index in range(count := rng.integers(0, 4)):
@@ -131,10 +142,17 @@ def _layers(rng):
             outer = math.inf
         mu_r = math.inf if rng.random() < 0.12 else 10 ** rng.uniform(0, 5)
         layers.append({"r_inner": radius, "r_outer": outer, "mu_r": mu_r})
-        rings += [(reached, radius, 1.0)] * (radius > reached) + [(radius, outer, mu_r)]
-        reached, radius = outer, outer if rng.random() < 0.4 and radius else outer * rng.uniform(1.1, 2)
-    rings += [(reached, math.inf, 1.0)] * (reached < math.inf)
-    return (layers, rings) if layers else ([], [(0.0, 1.0, 1.0)])
+        if radius > reached:
+            rings.append(_Ring(reached, radius, 1.0))
+        rings.append(_Ring(radius, outer, mu_r))
+        next_touches = rng.random() < 0.4 and radius > 0
+        reached = outer
+        radius = outer if next_touches else outer * rng.uniform(1.1, 2)
+    if not layers:
+        return [], [_Ring(0.0, 1.0, 1.0)]
+    if reached < math.inf:
+        rings.append(_Ring(reached, math.inf, 1.0))
+    return layers, rings
 
 
 def _source(rng, low, high, poles):
@@ -155,7 +173,7 @@ def _source(rng, low, high, poles):
             "phi_start": rng.choice([0, angle * rng.random()]),
             "phi_end": angle,
         },
-        "polygon": {"points": [[z.real, z.imag] for z in corners]},
+        "polygon": {"points": pairs(corners)},
         "shell": {"r_inner": inner, "r_outer": outer, "current_density": 1e4} | harmonic,
         "sheet": {"radius": inner} | harmonic,
     }[kind]
@@ -166,13 +184,23 @@ def _source(rng, low, high, poles):
     return kind, table, inner
 
 
-_LENGTHS = ("r_inner", "r_outer", "x", "y", "r", "radius", "points", "r_ref", "gap", "z_start", "z_end")
+_LENGTHS = {"r_inner", "r_outer", "x", "y", "r", "radius", "r_ref", "gap", "z_start", "z_end"}
+_PLACES = {"points", "centre", "outline", "holes"}
 
 
-def _resized(value, size, key=None):
+def resized(value, size, key=None):
+    """A case's data with every length times `size`, and the same currents."""
     if isinstance(value, dict):
-        return {name: _resized(item, size, name) for name, item in value.items()}
+        return {name: resized(item, size, name) for name, item in value.items()}
+    if isinstance(value, list) and key in _PLACES and not isinstance(value[0], list | dict):
+        x, y, *arc_angle = value
+        return [resized(x, size, "x"), resized(y, size, "y"), *arc_angle]
     if isinstance(value, list):
-        return [_resized(item, size, key) for item in value]
-    value = value.item() if isinstance(value, np.generic) else value
-    return value * size if key in _LENGTHS else value / size**2 if key == "current_density" else value
+        return [resized(item, size, key) for item in value]
+    if isinstance(value, np.generic):
+        value = value.item()
+    if key in _LENGTHS:
+        return value * size
+    if key == "current_density":
+        return value / size**2
+    return value

@@ -5,6 +5,7 @@ import sys
 import time
 
 import numpy as np
+from random_cases import resized
 from support import box, pairs
 
 import crosscheck
@@ -16,9 +17,7 @@ def shaped_case(seed):
     family = FAMILIES[seed % len(FAMILIES)]
     while True:
         try:
-            return crosscheck.Case(
-                _moved_to_scale(family(rng), 10 ** rng.uniform(-3, 0.5)), f"{family.__name__}-{seed}"
-            )
+            return crosscheck.Case(resized(family(rng), 10 ** rng.uniform(-3, 0.5)), f"{family.__name__}-{seed}")
         except crosscheck.InputError:
             continue
 
@@ -182,18 +181,6 @@ def core(rng):
 
 
 FAMILIES = yoke, salient_poles, window_frame, collared, twin_aperture, loose_blocks, can, core
-_LENGTHS = {"x", "y", "radius", "r_inner", "r_outer", "z_start", "z_end", "r_ref"}
-_PLACES = {"points", "centre", "outline", "holes"}
-
-
-def _moved_to_scale(value, size, key=""):
-    if isinstance(value, dict):
-        return {name: _moved_to_scale(item, size, name) for name, item in value.items()}
-    if isinstance(value, list) and key in _PLACES and not isinstance(value[0], list | dict):
-        return [value[0] * size, value[1] * size, *value[2:]]
-    if isinstance(value, list):
-        return [_moved_to_scale(item, size, key) for item in value]
-    return value * size if key in _LENGTHS else value
 
 
 if __name__ == "__main__":

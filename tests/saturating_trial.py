@@ -33,14 +33,12 @@ if __name__ == "__main__":
     steels = [{"bh": name} for name in ("soft-iron", "mild-steel", *(str(Path(f).absolute()) for f in sys.argv[3:]))]
     verdicts, shares = Counter(), []
     for seed in range(first, first + count):
-        result, share = outcome(crosscheck.Case(saturating_case(seed, steels)))
+        result, worst = outcome(crosscheck.Case(saturating_case(seed, steels)))
         verdicts[result.verdict] += 1
-        shares += [share[0]] if share else []
-        print(
-            seed,
-            result,
-            f"reference {result.reference['error']:.0e}",
-            share and f"share {share[0]:.2g} in {share[1]}",
-            flush=True,
-        )
+        summary = f"{seed} {result} reference {result.reference['error']:.0e}"
+        if worst:
+            share, quantity = worst
+            shares.append(share)
+            summary += f" share {share:.2g} in {quantity}"
+        print(summary, flush=True)
     print(verdicts, f"covered in {sum(share <= 1 for share in shares)} of {len(shares)}")
