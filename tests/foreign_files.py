@@ -14,7 +14,9 @@ ORDERS = np.arange(1, 7)
 
 
 def _wires(iron):
-    return [(sign * z, sign * 2e-4) for z in (LEAD, BORE**2 / LEAD.conjugate())[: 1 + iron] for sign in (1, -1)]
+    """The place and the μ0 I / 2π of each lead, and of its image in the bore."""
+    places = [LEAD, BORE**2 / LEAD.conjugate()] if iron else [LEAD]
+    return [(sign * z, sign * 2e-4) for z in places for sign in (1, -1)]
 
 
 def field(z=POINTS, iron=True):

@@ -21,9 +21,9 @@ def imports_of(module):
             found |= {alias.name for alias in node.names}
         elif isinstance(node, ast.ImportFrom):
             assert node.level == 0, f"{module} has a relative import"
-            found |= {
-                full if (full := f"{node.module}.{alias.name}") in MODULES else node.module for alias in node.names
-            }
+            for alias in node.names:
+                submodule = f"{node.module}.{alias.name}"
+                found.add(submodule if submodule in MODULES else node.module)
     return found & MODULES.keys() - {"crosscheck"}
 
 
@@ -45,10 +45,9 @@ def reachable(graph, part):
 
 
 def test_there_are_no_import_cycles():
-    assert len(
-        list(graphlib.TopologicalSorter({module: imports_of(module) for module in MODULES}).static_order())
-    ) == len(MODULES)
-    assert "fem" in list(graphlib.TopologicalSorter(dependencies_of_parts()).static_order())
+    for graph in ({module: imports_of(module) for module in MODULES}, dependencies_of_parts()):
+        assert any(graph.values())
+        graphlib.TopologicalSorter(graph).prepare()  # raises CycleError
 
 
 def test_the_two_sides_share_nothing_but_the_case():

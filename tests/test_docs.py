@@ -45,7 +45,8 @@ def test_shell_examples(page, cli, monkeypatch):
             monkeypatch.setenv(*program.split("=", 1))
         elif program == "crosscheck":
             outcome = cli(*arguments)
-            assert outcome.status == line.endswith("exits with 1"), line + outcome.err
+            expected = 1 if line.endswith("exits with 1") else 0
+            assert outcome.status == expected, line + outcome.err
             printed += outcome.out
         elif program not in ("make", "pip", "."):
             subprocess.run(

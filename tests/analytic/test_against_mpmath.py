@@ -46,7 +46,8 @@ def test_multipoles_agree_to_1e_12_for_any_permeability_and_order(first, second,
     field = analytic.line_array(r_line, 0, UNIT_CURRENT, [(1, outer, first), (3, 3.5, second)])
     with mp.workdps(250):
         rings, home = matched_harmonic(n, [1, outer, 3, 3.5], [1, first, 1, second, 1], r_line)
-        expected = -n * (rings[0][0] + (home == 0) * mp.mpf(r_line) ** -n / n) * mp.mpf(0.6) ** (n - 1)
+        direct = mp.mpf(r_line) ** -n / n if home == 0 else 0
+        expected = -n * (rings[0][0] + direct) * mp.mpf(0.6) ** (n - 1)
     assert field.multipoles(0.6, 100)[n - 1] == pytest.approx(float(expected), rel=1e-12, abs=0)
 
 
@@ -61,7 +62,8 @@ def test_field_agrees_to_1e_12_in_every_region(mu_r, r_line):
             total = -2 * sum(
                 n * (r[region][0] * w ** (n - 1) - r[region][1] * w ** (-n - 1)) for n, (r, _) in harmonics.items()
             )
-            total += (region == home) * [1, mu_r, 1][home] * (1 / (w - r_line) - 1 / (w + r_line))
+            if region == home:
+                total += [1, mu_r, 1][home] * (1 / (w - r_line) - 1 / (w + r_line))
             bx, by = field.field(z.real, z.imag)
             assert abs(by + 1j * bx - complex(total)) <= 1e-12 * abs(total)
 

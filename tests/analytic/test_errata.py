@@ -113,16 +113,11 @@ FIRST, LAST = math.radians(10), math.radians(50)
 
 
 def test_gupta_80_82b_and_83b_are_twice_too_large():
-    printed = (
-        -0.6
-        * math.log(1.5)
-        * complex(math.sin(2 * LAST) - math.sin(2 * FIRST), math.cos(2 * LAST) - math.cos(2 * FIRST))
-    )
+    angular = complex(math.sin(2 * LAST) - math.sin(2 * FIRST), math.cos(2 * LAST) - math.cos(2 * FIRST))
+    printed = -0.6 * math.log(1.5) * angular
     dipole, quadrupole = BLOCK.multipoles(0.6, 2)
     pin(quadrupole, printed / 2, printed)
-    relative = (
-        0.6 * math.log(1.5) / 0.5 * (math.sin(2 * LAST) - math.sin(2 * FIRST)) / (math.sin(LAST) - math.sin(FIRST))
-    )
+    relative = 0.6 * math.log(1.5) / 0.5 * angular.real / (math.sin(LAST) - math.sin(FIRST))
     pin(quadrupole.real / dipole.real, relative / 2, relative)
 
 
@@ -143,10 +138,9 @@ def test_guptas_thickness_factor_multiplies_the_image_alone():
 
 def test_guptas_k_n_must_be_integrated_over_a_thick_block():
     block = [sector(0.6, 0.9, 0, 60, current_density=UNIT_CURRENT, poles=2)]
-    truth = exact(layer=layers((A, math.inf, MU)), sector=block).multipoles(0.4, 1) / exact(sector=block).multipoles(
-        0.4, 1
-    )
-    pin(truth[0].real, 1 + K * (0.9**3 - 0.6**3) / (3 * 0.3 * A**2), 1 + K * (0.75 / A) ** 2)
+    (in_bore,) = exact(layer=layers((A, math.inf, MU)), sector=block).multipoles(0.4, 1)
+    (in_air,) = exact(sector=block).multipoles(0.4, 1)
+    pin((in_bore / in_air).real, 1 + K * (0.9**3 - 0.6**3) / (3 * 0.3 * A**2), 1 + K * (0.75 / A) ** 2)
 
 
 def test_guptas_last_example_lacks_the_radius():

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import MU0, b_at, exact, layers, line, ring, sector
+from support import MU0, b_at, exact, layers, line, pairs, ring, sector
 
 from crosscheck import analytic
 
@@ -24,24 +24,15 @@ def tables(source, turn=0.0, size=1.0):
     low, high, angle = low * size, high * size, angle + turn
     centre, half = cmath.rect((low + high) / 2, math.radians(angle)), (high - low) / 2
     corners = [centre * (1 + 0.9 * half / abs(centre) * 1j**k) for k in range(3)]
-    return {
-        kind: [
-            {
-                "line": line(centre.real, centre.imag),
-                "disc": line(centre.real, centre.imag, radius=half),
-                "sector": sector(low, high, angle, angle + 50, current=1000),
-                "polygon": {"points": [[z.real, z.imag] for z in corners], "current": 1000},
-                "shell": {
-                    "r_inner": low,
-                    "r_outer": high,
-                    "harmonic": 2,
-                    "phase": angle,
-                    "current_density": 1000 / size**2,
-                },
-                "sheet": {"radius": abs(centre), "harmonic": 3, "phase": angle, "current": 1000},
-            }[kind]
-        ]
+    of_kind = {
+        "line": line(centre.real, centre.imag),
+        "disc": line(centre.real, centre.imag, radius=half),
+        "sector": sector(low, high, angle, angle + 50, current=1000),
+        "polygon": {"points": pairs(corners), "current": 1000},
+        "shell": {"r_inner": low, "r_outer": high, "harmonic": 2, "phase": angle, "current_density": 1000 / size**2},
+        "sheet": {"radius": abs(centre), "harmonic": 3, "phase": angle, "current": 1000},
     }
+    return {kind: [of_kind[kind]]}
 
 
 def iron(mus, size=1.0):
@@ -90,24 +81,23 @@ def test_potential_normal_b_and_tangential_h_are_continuous(source, mus):
 
 @given(sources, magnets)
 def test_amperes_law(source, mus):
+    kind, (_, r_outer), _ = source
+    net_current = 0 if kind in ("shell", "sheet") else 1000
     solution, outward = exact(layer=iron(mus), **tables(source)), np.exp(2j * np.pi * np.arange(2000) / 2000)
     for radius, mu_r in ((0.3, 1), (1.45, mus[0]), (1.95, 1), (2.45, mus[1]), (5, 1)):
         circulation = (b_at(solution, radius * outward) / outward).imag.mean() * 2 * np.pi * radius / (MU0 * mu_r)
-        enclosed = 1000 * (source[1][1] < radius and source[0] not in ("shell", "sheet"))
+        enclosed = net_current if r_outer < radius else 0
         assert circulation == pytest.approx(enclosed, abs=1e-7)
 
 
 @given(sources, st.tuples(st.floats(1, 100), st.floats(1, 100)))
 def test_b_is_the_curl_of_a(source, mus):
     solution, step = exact(layer=iron(mus), **tables(source)), 1e-6
-    along_x, along_y = (
-        (
-            solution.potential((POINTS + d).real, (POINTS + d).imag)
-            - solution.potential((POINTS - d).real, (POINTS - d).imag)
-        )
-        / (2 * step)
-        for d in (step, 1j * step)
-    )
+
+    def potential(z):
+        return solution.potential(z.real, z.imag)
+
+    along_x, along_y = ((potential(POINTS + d) - potential(POINTS - d)) / (2 * step) for d in (step, 1j * step))
     field = b_at(solution, POINTS)
     assert np.abs(along_y - 1j * along_x - field).max() < 1e-6 * np.abs(field).max()
 

@@ -78,9 +78,8 @@ def test_the_documented_range_of_the_perturbation_result():
     for eps, reach in zip(rows["ε"], rows["r up to"], strict=True):
         toroid = Toroid(1, 1.3, float(eps))
         holds = np.abs(toroid.perturbation_potential(r, 0.5) / toroid.fourier_bessel(r, 0.5) - 1) <= 1e-3
-        assert (0 if not holds[0] else r[holds.argmin() - 1]) == pytest.approx(
-            float(reach.replace("none", "0")), abs=0.01
-        )
+        last_to_hold = r[holds.argmin() - 1] if holds[0] else 0
+        assert last_to_hold == pytest.approx(float(reach.replace("none", "0")), abs=0.01)
 
 
 def test_images_of_alternating_sign_sum_to_their_plain_series():

@@ -49,7 +49,8 @@ def test_a_seam_in_rounded_digits_leaves_no_crack():
 def test_what_may_not_be_the_magnet_that_was_meant_is_noted():
     wedge = {"outline": [[20, 0], [30, 0], [25.98, 15], [17.32, 10]], "poles": 6, "mu_r": 1e3}
     moved, inside = problem_of(case(iron=[wedge], line=[line(25, 3)])).notes
-    assert ("0.00038 m, onto the mirrors" in moved, "line.0 lies inside iron.0" in inside) == (True, True)
+    assert "0.00038 m, onto the mirrors" in moved
+    assert "line.0 lies inside iron.0" in inside
 
 
 def test_a_thin_gap_on_an_axis_is_no_rounding():

@@ -17,8 +17,10 @@ def write_map2d(path, currents=CURRENTS, stated=None, bore=None):
     """By a direct sum over the other strands, and over the images of all in a bore of ideal iron."""
     apart = 1e-3 * (PLACES[:, None] - PLACES)
     np.fill_diagonal(apart, np.inf)
-    field = 1 / apart + (1e3 / (PLACES[:, None] - bore**2 / PLACES.conj()) if bore else 0)
-    field = MU0 / (2 * math.pi) * field @ currents
+    kernel = 1 / apart
+    if bore:
+        kernel += 1e3 / (PLACES[:, None] - bore**2 / PLACES.conj())
+    field = MU0 / (2 * math.pi) * kernel @ currents
     rows = zip(PLACES, field, currents if stated is None else stated, strict=True)
     lines = [
         f"{1:6d}{1:6d}{n:7d}{z.real:13.4f}{z.imag:13.4f}{b.imag:11.4f}{b.real:11.4f}{0.7:11.4f}{i:9.2f}{0.4:8.4f}\n"
@@ -90,7 +92,8 @@ def test_a_map2d_is_held_to_the_field_of_the_other_strands_and_the_iron(tmp_path
 
 
 def test_one_wrong_strand_fails_whether_the_field_or_the_current_shows_it(tmp_path):
-    case, wrong = coil(write_map2d(tmp_path / "a.map2d")), CURRENTS * (1 + 0.02 * (np.arange(len(PLACES)) == 7))
+    case, wrong = coil(write_map2d(tmp_path / "a.map2d")), CURRENTS.copy()
+    wrong[7] *= 1.02
     in_field = crosscheck.grade(case, write_map2d(tmp_path / "b.map2d", wrong, stated=CURRENTS))
     assert (in_field.verdict, in_field["I_strand"].verdict) == ("fail", "pass")
     in_column = crosscheck.grade(case, write_map2d(tmp_path / "c.map2d", stated=wrong))

@@ -18,6 +18,7 @@ from support import ROOT, contents
 from crosscheck import InputError
 from crosscheck._staging import staged
 from crosscheck.report import _document, _maps
+from crosscheck.solvers import _export
 
 FULL = OSError(errno.ENOSPC, "No space left on device")
 REPORT = ("report", "failing.json", "--out", "out")
@@ -112,10 +113,12 @@ def test_a_failure_at_any_move_is_undone(out, monkeypatch, move, error, raised):
 def test_ctrl_c_waits_for_the_last_move(out, monkeypatch):
     after_move(monkeypatch, 0, lambda: signal.raise_signal(signal.SIGINT))
     handler = signal.signal(signal.SIGINT, signal.default_int_handler)
-    with pytest.raises(KeyboardInterrupt), staged(out) as stage:
-        for name in EARLIER:
-            (stage / name).write_text("fail")
-    signal.signal(signal.SIGINT, handler)
+    try:
+        with pytest.raises(KeyboardInterrupt), staged(out) as stage:
+            for name in EARLIER:
+                (stage / name).write_text("fail")
+    finally:
+        signal.signal(signal.SIGINT, handler)
     assert contents(out) == KEPT | dict.fromkeys(EARLIER, b"fail")
 
 
@@ -128,8 +131,6 @@ def test_a_folder_in_the_way_is_kept(out):
 
 
 def test_a_full_disk_leaves_the_earlier_export(cli, tmp_path, monkeypatch):
-    from crosscheck.solvers import _export
-
     (tmp_path / "line-in-air.geo").write_text("earlier")
     monkeypatch.setattr(_export, "msh_text", lambda _mesh: "large" * 100_000)
     with files_of_at_most(100_000):

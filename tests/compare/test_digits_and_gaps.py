@@ -38,9 +38,9 @@ def test_rounded_places_leave_a_verdict_open_and_chosen_ones_do_not(tmp_path):
     assert_passes(graded(tmp_path, table(chosen, field(chosen))))
 
 
-@pytest.mark.parametrize("count", [9, 64])
-def test_places_cut_to_millimetres_do_not_fail_an_exact_file(tmp_path, count):
-    z, form = 0.017 * np.exp(2j * np.pi * np.arange(count) / count), "{:.9e}" if count > 12 else "{:.5f}"
+@pytest.mark.parametrize(("count", "form"), [(9, "{:.5f}"), (64, "{:.9e}")])
+def test_places_cut_to_millimetres_do_not_fail_an_exact_file(tmp_path, count, form):
+    z = 0.017 * np.exp(2j * np.pi * np.arange(count) / count)
     lines = [
         f"{p.real:.3f},{p.imag:.3f},{form.format(b.real)},{form.format(b.imag)}\n"
         for p, b in zip(z, field(z), strict=True)
@@ -90,7 +90,8 @@ def test_a_row_that_is_no_number_cannot_help_a_pass(tmp_path):
 def test_a_file_that_is_cut_short_cannot_pass(tmp_path):
     head = "% Version: COMSOL 6.1\n% Nodes: 50\n% Length unit: m\n% x  y  mf.Bx (T)  mf.By (T)\n"
     result = graded(tmp_path, head + rows(POINTS, field(), separator="  "))
-    assert (result.verdict, "7 of 50 are missing" in result.message) == ("unchecked", True)
+    assert result.verdict == "unchecked"
+    assert "7 of 50 are missing" in result.message
 
 
 def test_a_file_cut_within_its_last_number_is_no_wrong_model(tmp_path):
@@ -98,6 +99,6 @@ def test_a_file_cut_within_its_last_number_is_no_wrong_model(tmp_path):
         ",".join(f"{v:.6e}" for v in (z.real, z.imag, b.real, b.imag)) for z, b in zip(POINTS, field(), strict=True)
     ]
     text = "\n".join(["x [m],y [m],Bx [T],By [T]", *lines])
-    assert [graded(tmp_path, cut).verdict for cut in (text, text[:-1], text[:-4], text[:-7])] == ["pass"] + 3 * [
-        "unchecked"
-    ]
+    assert graded(tmp_path, text).verdict == "pass"
+    for lost in (1, 4, 7):
+        assert graded(tmp_path, text[:-lost]).verdict == "unchecked"

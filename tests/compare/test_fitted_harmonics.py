@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from foreign_files import CASE, LEAD, field, potential, rows, table
 from grading import CIRCLE, exact_table, graded
-from support import assert_passes
+from support import INDEPENDENT, assert_passes
 
 import crosscheck
 from crosscheck.case import problem_of
@@ -62,7 +62,8 @@ def test_a_mesh_is_drawn_with_the_deviation_of_each_node(tmp_path):
     result = coarse_mesh(1.003)
     drawn = result.drawing.deviations
     row = max((check for check in result.checks if check.zone), key=lambda check: check.deviation)
-    assert (np.nanargmax(drawn), np.isnan(drawn[-1])) == (int(row.note.split()[-1]), True)
+    assert np.nanargmax(drawn) == int(row.note.split()[-1])
+    assert np.isnan(drawn[-1])
     assert "Each cell has its worst value" in crosscheck.write_report(result, tmp_path).read_text("utf-8")
 
 
@@ -75,7 +76,8 @@ def test_a_quadrant_of_a_whole_model_does_not_hide_a_fault_across_from_it(tmp_pa
 
 def test_a_forbidden_harmonic_that_a_wedge_could_hide_does_not_pass(tmp_path):
     z, exact = 0.5 * CIRCLE[:16], crosscheck.analytic.solve("sector-dipole")
-    skew = 2.5e-4 * 5.0098 * 0.017 / 4 * ((z / 0.017) ** 4).imag  # a4 = 2.5 units
+    main = abs(INDEPENDENT["sector-dipole"]["B1"])
+    skew = 2.5e-4 * main * 0.017 / 4 * ((z / 0.017) ** 4).imag  # a4 = 2.5 units
     text = "x [m],y [m],A [T m]\n" + rows(z, exact.potential(z.real, z.imag) + skew)
     assert graded(tmp_path, text, "sector-dipole")["A4"].verdict != "pass"
 

@@ -42,7 +42,11 @@ def test_a_table_of_names_and_values_passes_only_if_it_is_whole(tmp_path, solved
 def test_a_common_factor_is_named(tmp_path, solved, factors, said):
     result = graded(tmp_path, solved, **factors)
     assert result.verdict == "fail"
-    assert [said in found.text for found in result.diagnoses] == ([True] if said else [])
+    if said:
+        (found,) = result.diagnoses
+        assert said in found.text
+    else:
+        assert result.diagnoses == ()
 
 
 @pytest.mark.parametrize(

@@ -3,10 +3,11 @@
 import pytest
 from skfem import BilinearForm
 from skfem.helpers import dot, grad
-from support import case, layers, line, solved
+from support import case, layers, line, magnet_of, solved
 
 import crosscheck
 from crosscheck.fem import Solution, _forms, _model
+from crosscheck.meshing import _build, symmetries
 
 
 def scale_loads(monkeypatch, factor):
@@ -64,9 +65,7 @@ def test_a_nanotesla_field_is_judged_against_itself(monkeypatch):
 
 
 def test_a_symmetry_that_the_magnet_lacks(monkeypatch):
-    from crosscheck.meshing import _build, symmetries
-
-    wrong = next(symmetries(crosscheck.load("sector-dipole")._problem.magnet))
+    wrong = next(symmetries(magnet_of(crosscheck.load("sector-dipole"))))
     assert_fault_is_caught(
         "quadrupole-and-cable", lambda: monkeypatch.setattr(_build, "symmetry_to_mesh", lambda _: wrong)
     )

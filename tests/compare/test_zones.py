@@ -54,7 +54,8 @@ def test_with_every_zone_off_nothing_passes_by_default(tmp_path):
 
 
 def test_a_far_field_that_is_next_to_nothing_decides_nothing(tmp_path):
-    assert_passes(graded(tmp_path, exact_table("sector-dipole", EVERYWHERE, EVERYWHERE != 15j), "sector-dipole"))
+    zero_far_away = exact_table("sector-dipole", EVERYWHERE, np.where(EVERYWHERE == 15j, 0, 1))
+    assert_passes(graded(tmp_path, zero_far_away, "sector-dipole"))
     bare = crosscheck.load("sector-dipole", {"multipoles": None})
     assert graded(tmp_path, table(np.array([15j, 12, -9]), np.zeros(3, complex)), bare).verdict == "unchecked"
 

@@ -136,19 +136,8 @@ def test_the_budget_speaks_for_b_only_if_that_is_the_curl_of_a(budgeted, factor,
 
 
 def test_our_own_first_order_file_is_read_back(cli):
-    cli(
-        "run",
-        "sector-dipole",
-        "--vtu",
-        "--out",
-        "out",
-        "--set",
-        "fem.order=1",
-        "--set",
-        "fem.geometry=straight",
-        "--set",
-        "layer.0.mu_r=50",
-    )
+    settings = "--set", "fem.order=1", "--set", "fem.geometry=straight", "--set", "layer.0.mu_r=50"
+    cli("run", "sector-dipole", "--vtu", "--out", "out", *settings)
     first = cli("compare", "sector-dipole", "out/sector-dipole.vtu", "--json").case["diagnoses"][0]
     assert (first["key"], first["value"]) == ("layer.0.mu_r", pytest.approx(50))
 

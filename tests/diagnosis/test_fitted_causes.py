@@ -148,7 +148,8 @@ def test_plates_drawn_about_their_middle_are_a_moved_origin(tmp_path):
     br, bz = exact(**coil).field(points.real, points.imag + 0.5)
     file = saved(tmp_path, "r [m],z [m],Br [T],Bz [T]\n" + rows(points, br, bz))
     (found,) = crosscheck.grade(case(**coil), file).diagnoses
-    assert (found.cause, "(0, -0.5) m" in found.text) == ("origin", True)
+    assert found.cause == "origin"
+    assert "(0, -0.5) m" in found.text
 
 
 def test_drawn_mistakes_are_named_and_none_wrongly():

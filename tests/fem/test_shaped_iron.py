@@ -1,15 +1,17 @@
 """Finite elements against the boundary integrals, and all that is built on the two."""
 
-import csv
 import math
 
 import numpy as np
 import pytest
+from foreign_files import rows
+from grading import graded
 from random_shapes import FAMILIES, shaped_case
 from support import INDEPENDENT, assert_passes, box, case, line, ring, solved
 
 import crosscheck
 from crosscheck.case import problem_of
+from crosscheck.compare._zones import ZONES, Zoning
 from crosscheck.reference import referee_of
 from crosscheck.solvers import sample_points
 
@@ -59,7 +61,8 @@ def test_a_solver_does_not_fail_by_our_stand_in_for_ideal_iron():
         "window-frame-dipole", {"iron.0.mu_r": math.inf, "field": {"points": [[170, 0]], "tolerance": 1e-7}}
     )
     result = crosscheck.run(ideal, solver="ngsolve")
-    assert (result.verdict, "that stands for inf" in result.message) == ("unchecked", True)
+    assert result.verdict == "unchecked"
+    assert "that stands for inf" in result.message
 
 
 @pytest.mark.parametrize("solver", ["fast", "scikit-fem"])
@@ -103,13 +106,11 @@ def test_a_file_at_the_exported_points_shows_a_small_mistake(tmp_path, monkeypat
     problem = problem_of(crosscheck.load(name))
     points, model = sample_points(problem), referee_of(problem_of(crosscheck.load(name, change)).magnet).field
     x, y = "rz" if problem.magnet.axisymmetric else "xy"
-    with (tmp_path / "answer.csv").open("w") as file:
-        columns = [points.real, points.imag, *model.potential_and_field(points.real, points.imag)]
-        columns[2] += 0.0 if problem.magnet.axisymmetric else 0.3  # a planar A has a free constant
-        csv.writer(file).writerows(
-            [[f"{x} [m]", f"{y} [m]", "A [T m]", f"B{x} [T]", f"B{y} [T]"], *np.transpose(columns).tolist()]
-        )
-    assert crosscheck.grade(name, tmp_path / "answer.csv").verdict == verdict
+    a, first, second = model.potential_and_field(points.real, points.imag)
+    if not problem.magnet.axisymmetric:
+        a = a + 0.3  # a planar A has a free constant
+    text = f"{x} [m],{y} [m],A [T m],B{x} [T],B{y} [T]\n" + rows(points, a, first, second, digits=17)
+    assert graded(tmp_path, text, name).verdict == verdict
 
 
 def test_excite_refuses_iron_that_has_no_peak_field():
@@ -118,8 +119,6 @@ def test_excite_refuses_iron_that_has_no_peak_field():
 
 
 def test_rows_fall_in_the_zones_of_a_shaped_yoke():
-    from crosscheck.compare._zones import ZONES, Zoning
-
     problem = problem_of(crosscheck.load("yoke-with-holes"))
     points = np.array([5, 25, 35j, 60, 120j, 62 + 100j, -62 - 100j, 200]) / 1e3
     zones = Zoning(problem, referee_of(problem.magnet).field).regions_at(points) % len(ZONES)
