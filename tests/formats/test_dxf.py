@@ -2,6 +2,7 @@ import cmath
 import gzip
 import math
 import random
+from itertools import pairwise
 
 import ezdxf
 import pytest
@@ -20,7 +21,7 @@ QUARTER_BULGE = math.sqrt(2) - 1
 
 @pytest.fixture
 def doc():
-    return ezdxf.new(units=4)
+    return ezdxf.new(units=ezdxf.units.MM)
 
 
 @pytest.fixture
@@ -51,7 +52,7 @@ def refusal(function, *arguments):
 
 
 def lines(space, corners, close=True, **attributes):
-    for start, end in zip(corners, corners[1:] + corners[:1] * close, strict=False):
+    for start, end in pairwise([*corners, corners[0]] if close else corners):
         space.add_line(start, end, dxfattribs=attributes)
 
 
@@ -236,7 +237,9 @@ def test_what_may_have_been_meant_as_iron_is_noted(model, read):
     model.add_solid(BOX)
     model.add_arc((5, 5), 2, 0, 0)
     width, solid, arc = read().notes
-    assert "width" in width and "SOLID" in solid and "ARC about (5, 5) mm" in arc
+    assert "width" in width
+    assert "SOLID" in solid
+    assert "ARC about (5, 5) mm" in arc
 
 
 def test_layers(model, read):

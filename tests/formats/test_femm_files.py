@@ -72,7 +72,11 @@ def test_a_kelvin_exterior_is_left_out_and_said(tmp_path, model, axisymmetric, k
     text = ans(Z + 0.1, model=model, ProblemType="axisymmetric" if axisymmetric else "planar")
     part = part_of(tmp_path, text, axisymmetric=axisymmetric)
     assert part.points == pytest.approx(Z[:kept] + 0.1)
-    assert ["3 nodes were left out" in note for note in part.notes] == ([True] if kept == 4 else [])
+    if kept == len(Z):
+        assert not part.notes
+    else:
+        (note,) = part.notes
+        assert "3 nodes were left out" in note
 
 
 @pytest.mark.parametrize(("growth", "kept"), [(1.1, 3), (2, 6)])

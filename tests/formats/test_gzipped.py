@@ -27,7 +27,10 @@ def packed(folder, path):
         ("unmarked.csv", PACKED),
         ("already-unpacked.csv.gz", table()),
         ("WINDOWS.CSV.GZ", gzip.compress(table().encode("utf-16"), mtime=0)),
-        ("two-members.gz", gzip.compress(table()[:99].encode()) + gzip.compress(table()[99:].encode())),
+        (
+            "two-members.gz",
+            gzip.compress(table()[:99].encode(), mtime=0) + gzip.compress(table()[99:].encode(), mtime=0),
+        ),
     ],
     ids=lambda value: value if len(value) < 30 else "",
 )

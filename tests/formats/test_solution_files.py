@@ -30,15 +30,15 @@ FEMM = (
 
 
 def roxie_output():
-    entries = {
-        letter: "".join(
-            f" {letter}{n:2d}: {value:14.7f}" + "\n" * int(n % 3 == 0) for n, value in zip(N, part, strict=True)
-        )
-        for letter, part in (("b", UNITS.real), ("a", UNITS.imag))
-    }
+    def block(letter, values):
+        """Three to a line."""
+        entries = [f" {letter}{n:2d}: {value:14.7f}" for n, value in zip(N, values, strict=True)]
+        return "".join(entries[:3]) + "\n" + "".join(entries[3:]) + "\n"
+
+    normal, skew = block("b", UNITS.real), block("a", UNITS.imag)
     return (
         f" REFERENCE RADIUS (mm) .........   17.0000\n MAIN FIELD (T) ...........  {C[0].real:.10f}\n\n"
-        f" NORMAL RELATIVE MULTIPOLES (1.D-4):\n{entries['b']}\n SKEW RELATIVE MULTIPOLES (1.D-4):\n{entries['a']}"
+        f" NORMAL RELATIVE MULTIPOLES (1.D-4):\n{normal}\n SKEW RELATIVE MULTIPOLES (1.D-4):\n{skew}"
     )
 
 

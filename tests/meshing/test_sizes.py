@@ -73,7 +73,12 @@ def test_however_ragged_the_counts_a_larger_size_costs_no_more(seed):
 
 def test_the_default_size_is_meshed_once_and_never_gives_way():
     asked = []
-    assert size_to_mesh(1.0, lambda size: asked.append(size) or round(1000 * size)) == 1
+
+    def cells(size):
+        asked.append(size)
+        return round(1000 * size)
+
+    assert size_to_mesh(1.0, cells) == 1
     assert set(asked) == {1}
 
 

@@ -15,21 +15,18 @@ def meshed(tmp_path, script, **options):
 
 
 def run(name, mesh=None, **overrides):
-    return crosscheck.run(
-        crosscheck.load(ROOT / f"meshes/{name}.toml", overrides | ({"fem.mesh": str(mesh)} if mesh else {}))
-    )
+    if mesh:
+        overrides["fem.mesh"] = str(mesh)
+    return crosscheck.run(crosscheck.load(ROOT / f"meshes/{name}.toml", overrides))
 
 
 @pytest.mark.parametrize("version", [2.2, 4.1])
 @pytest.mark.parametrize("binary", [0, 1])
-@pytest.mark.parametrize("order", [1, 2])
-def test_every_kind_of_file_is_solved_with_its_own_edges(tmp_path, version, binary, order):
+@pytest.mark.parametrize(("order", "geometry", "verdict"), [(1, "straight", "fail"), (2, "quadratic", "pass")])
+def test_every_kind_of_file_is_solved_with_its_own_edges(tmp_path, version, binary, order, geometry, verdict):
     mesh = meshed(tmp_path, GEO["quarter-dipole"], MshFileVersion=version, Binary=binary, ElementOrder=order)
     result = run("quarter-dipole", mesh)
-    assert (result.fem["symmetry"], result.fem["geometry"], result.verdict) == (
-        "1/4",
-        *[("straight", "fail"), ("quadratic", "pass")][order - 1],
-    )
+    assert (result.fem["symmetry"], result.fem["geometry"], result.verdict) == ("1/4", geometry, verdict)
     assert run("quarter-dipole", mesh, **{"fem.geometry": "exact", "fem.order": 6}).worst.deviation < 1e-7
 
 

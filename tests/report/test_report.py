@@ -69,15 +69,17 @@ def test_the_page_is_whole_and_opens_with_the_failures(cli, tmp_path):
 )
 def test_every_study_is_reported_and_rebuilt_with_no_solve(cli, tmp_path, monkeypatch, command, plots):
     first = cli(*command.split(), "--out", "first")
-    assert {path.name for path in (tmp_path / "first").iterdir()} == FILES | {
-        f"report-plot-{n + 1}.png" for n in range(plots)
-    }
+    files = FILES | {f"report-plot-{n + 1}.png" for n in range(plots)}
+    assert {path.name for path in (tmp_path / "first").iterdir()} == files
     monkeypatch.setattr(_run, "finished", None)
     again = cli("report", "first/result.json", "--out", "again")
     assert (again.status, again.out.replace("again", "first")) == (first.status, first.out.replace("again", "first"))
-    for path in (tmp_path / "first").iterdir():
-        read = json.loads if path.suffix == ".json" else bytes
-        assert path.suffix == ".html" or read(path.read_bytes()) == read((tmp_path / "again" / path.name).read_bytes())
+    for name in files - {"report.html"}:
+        before, after = ((tmp_path / folder / name).read_bytes() for folder in ("first", "again"))
+        if name == "result.json":
+            assert json.loads(before) == json.loads(after)
+        else:
+            assert before == after, name
 
 
 def test_a_graded_file_shows_its_points_and_its_diagnosis(tmp_path):
@@ -91,7 +93,9 @@ def test_users_text_stays_text(cli, tmp_path):
     published = f"[[published]]\nquantity = 'B1'\nvalue = 1\nmodel = {json.dumps(HOSTILE)}\n[fem]\norder = 1\n"
     write_case(tmp_path / f"mine/{name}.toml", head=f"title = {json.dumps(HOSTILE)}\n", tail=published)
     outcome = cli("run", "mine", "--junit", "junit.xml", "--out", "out")
-    assert (outcome.status, "\x1b" in outcome.out, "[red]x[/]" in outcome.out) == (1, False, True)
+    assert outcome.status == 1
+    assert "\x1b" not in outcome.out
+    assert "[red]x[/]" in outcome.out
     page = Page(tmp_path / "out/report.html")
     assert not {"script", "b"} & set(page.tags)
     assert "<script>alert(1)</script>" in page.text
@@ -151,7 +155,8 @@ def test_in_a_browser_every_picture_loads_and_nothing_overflows(tmp_path):
         "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
         "--disable-component-update --disable-sync"
     )
-    flags += " --no-sandbox" * (hasattr(os, "geteuid") and os.geteuid() == 0)
+    if hasattr(os, "geteuid") and os.geteuid() == 0:
+        flags += " --no-sandbox"
     command = [
         "chromium",
         *flags.split(),

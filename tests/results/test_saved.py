@@ -33,8 +33,8 @@ def save_with(path, key, value):
         "a",
         check(),
         unrefereed(2.0),
-        zones=(Zone("iron", 9, 1e-6, 1e-3, "pass"),),
-        approximations=(crosscheck.Approximation("By[0]", "bore", 2.1, 0.05),),
+        zones=(Zone("iron", rows=9, deviation=1e-6, tolerance=1e-3, verdict="pass"),),
+        approximations=(crosscheck.Approximation("By[0]", "bore", value=2.1, deviation=0.05),),
     )
     findings = {"tuning": {"tolerance": 1e-3, "trials": [{"order": 1, "mesh_size": 1, "dofs": 9, "deviation": 0.1}]}}
     node = document = replace(study(case), findings=findings).to_dict()

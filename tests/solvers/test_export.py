@@ -60,8 +60,8 @@ def test_titles_and_names_stay_inert(tmp_path):
     data = crosscheck.load("schwerg-fig5", {"title": hostile, "layer.0.name": hostile, "fem.mesh_size": 8}).to_dict()
     paths = crosscheck.export(crosscheck.Case(data, name="../" + hostile), tmp_path / "out")
     assert {path.parent for path in paths} == set(tmp_path.iterdir()) == {tmp_path / "out"}
-    sheet = paths.pop(4)
-    for path in paths:
+    (sheet,) = (path for path in paths if path.name.endswith("-sheet.txt"))
+    for path in set(paths) - {sheet}:
         assert not any(piece in path.read_text() for piece in ('SystemCall "', "touch owned", "=1+1", "\\"))
     assert not any(line.startswith(("System", "$")) for line in sheet.read_text().splitlines())
 

@@ -33,7 +33,7 @@ def example(tmp_path, monkeypatch):
     return run
 
 
-def test_released_files_keep_their_places(cli):
+def test_the_files_are_listed_in_a_fixed_order(cli):
     files = cli("export", "toroid", "--out", ".", "--set", "fem.mesh_size=8", "--json").json["files"]
     endings = [name.removeprefix("toroid") for name in files]
     assert endings == [".geo", ".msh", "-points.csv", ".pro", "-sheet.txt", ".json", ".fem"]

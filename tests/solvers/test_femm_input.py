@@ -180,4 +180,4 @@ def test_a_case_that_cannot_be_drawn_keeps_its_other_files(tmp_path):
     paths = crosscheck.export(crosscheck.load("cos-theta-shell", {"shell.0.harmonic": 9, "fem.mesh_size": 8}), tmp_path)
     assert set(paths) == set(tmp_path.iterdir())
     assert len(paths) == 6
-    assert re.search("There is no file for FEMM: .* harmonic = 9", paths[4].read_text())
+    assert re.search("There is no file for FEMM: .* harmonic = 9", (tmp_path / "cos-theta-shell-sheet.txt").read_text())

@@ -74,8 +74,8 @@ def test_other_solvers_pass_against_the_spectral_reference(solver):
 @needs_getdp
 def test_an_export_is_solved_by_getdp_and_passes(tmp_path):
     magnet = tube(**{"fem.mesh_size": 3})
-    problem = crosscheck.export(magnet, tmp_path)[3]
-    subprocess.run(["getdp", problem, "-solve", "Magnetostatics", "-v", "1"], check=True)
+    crosscheck.export(magnet, tmp_path)
+    subprocess.run(["getdp", tmp_path / "case.pro", "-solve", "Magnetostatics", "-v", "1"], check=True)
     result = crosscheck.grade(magnet, tmp_path / "case-getdp.txt", tolerance=1e-3)
     assert_passes(result)
     assert [zone.zone for zone in result.zones] == ["aperture", "outside"]
@@ -116,7 +116,8 @@ def test_a_stacking_factor_that_is_left_out_is_named(tmp_path):
     soft = Steel.built_in("soft-iron")
     laminated = Steel(0.97 * soft.b + 0.03 * MU0 * soft.h, soft.h)
     (found,) = graded(tmp_path, with_steel(laminated), tube()).diagnoses
-    assert (found.cause, "stacking factor of 0.97 left out" in found.text) == ("material-curve", True)
+    assert found.cause == "material-curve"
+    assert "stacking factor of 0.97 left out" in found.text
 
 
 def test_straight_lines_are_what_they_say():

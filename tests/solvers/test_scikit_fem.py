@@ -77,7 +77,9 @@ def test_the_settings_that_its_users_tune_decide_the_verdict(settings, verdict):
     )
     result = crosscheck.run(magnet)
     assert result.verdict == verdict
-    assert result.passed or f"fem.{list(settings)[-1]}" in result.message
+    if verdict == "fail":
+        *_, to_blame = settings
+        assert f"fem.{to_blame}" in result.message
 
 
 def test_only_public_names_of_scikit_fem_are_imported():

@@ -57,10 +57,9 @@ def test_a_mesh_of_ones_own_is_not_swapped_for_ours(cli):
 
 
 def test_tune_finds_the_largest_size_that_passes(cli, mine):
-    size = cli("tune", "wire.toml", "--command", mine(), "--tolerance", "1e-4", "--out", "out", "--json").json[
-        "settings"
-    ]
-    assert 0.85 < size["mesh_size"] / (1e-4 / 3e-3) ** 0.5 <= 1
+    outcome = cli("tune", "wire.toml", "--command", mine(), "--tolerance", "1e-4", "--out", "out", "--json")
+    largest = (1e-4 / 3e-3) ** 0.5  # the script is off by 3e-3 size²
+    assert 0.85 < outcome.json["settings"]["mesh_size"] / largest <= 1
 
 
 def test_a_baseline_guards_a_command(cli, mine):

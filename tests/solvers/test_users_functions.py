@@ -55,7 +55,9 @@ def test_assert_agrees_leaves_a_functions_defaults_alone():
 
 def test_a_function_that_raises_is_an_error_and_the_others_go_on():
     def solver(points, case):
-        return wire_solver(points) / (1 / len(case.title))
+        if not case.title:
+            raise ZeroDivisionError
+        return wire_solver(points)
 
     study = crosscheck.run_all([WIRE, WIRE.with_overrides({"title": "a"})], solver=solver)
     assert [result.verdict for result in study.results] == ["error", "pass"]

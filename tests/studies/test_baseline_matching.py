@@ -36,13 +36,13 @@ def write(path, order):
     path.write_text(f"{CASE}[fem]\norder = {order}\n")
 
 
-@pytest.mark.parametrize("is_released", [False, True])
-def test_a_copy_under_the_same_stem_does_not_hide_a_regression(cli, tmp_path, is_released):
+@pytest.mark.parametrize("lacks_paths", [False, True])
+def test_a_copy_under_the_same_stem_does_not_hide_a_regression(cli, tmp_path, lacks_paths):
     write(tmp_path / "checks/v2/magnet.toml", 3)
     cli("run", "checks", "--json", "--baseline", "base.json", "--update-baseline")
     saved = json.loads((tmp_path / "base.json").read_text())
     assert saved["cases"][0].pop("path") == "checks/v2/magnet.toml"
-    if is_released:
+    if lacks_paths:
         (tmp_path / "base.json").write_text(json.dumps(saved))
     write(tmp_path / "checks/v1/magnet.toml", 3)
     write(tmp_path / "checks/v2/magnet.toml", 1)

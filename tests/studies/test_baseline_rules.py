@@ -60,7 +60,10 @@ def test_the_rule_for_a_check(before, after, factor, text):
 )
 def test_the_rule_for_a_zone_which_stands_for_its_rows(before, after, text):
     def graded(state, row):
-        zones = (Zone("iron", 9, state[0], 1e-3, state[1]),) if state else ()
+        zones = ()
+        if state:
+            deviation, verdict = state
+            zones = (Zone("iron", rows=9, deviation=deviation, tolerance=1e-3, verdict=verdict),)
         return result("a", check(quantity=f"By[row {row}]", zone="iron"), fem=FILE, zones=zones)
 
     assert texts(graded(before, 1), graded(after, 2)) == ([text] if text else [])

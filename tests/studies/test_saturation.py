@@ -33,10 +33,9 @@ def test_saturated_multipoles_pass_and_so_does_amperes_law(curve):
     result = curve.results[-1]
     assert (result.verdict, result.passed, curve.exit_status) == ("pass", True, 0)
     assert (result.reference["method"], result["B1"].tolerance) == ("spectral", 1e-5)
-    assert (result["I_ampere"].verdict, abs(result["I_ampere"].reference)) == (
-        "pass",
-        pytest.approx(800 * (43**2 - 28**2) * math.pi / 3),
-    )
+    assert result["I_ampere"].verdict == "pass"
+    one_side = 800 * (43**2 - 28**2) * math.pi / 3  # A/mm² over 120° of the coil
+    assert abs(result["I_ampere"].reference) == pytest.approx(one_side)
     assert {item.model for item in result.approximations} == {"linear"}
     assert result.fem["residual"] < 1e-7
     assert result.fem["peak_field"] > 3

@@ -67,23 +67,15 @@ def test_an_interrupted_sweep_resumes_and_another_case_does_not(tmp_path):
 @pytest.mark.skipif(sys.platform != "linux", reason="needs POSIX signals and fork")
 class TestProcesses:
     def test_ctrl_c_keeps_what_was_finished(self, tmp_path):
-        command = [
-            sys.executable,
-            "-m",
-            "crosscheck",
-            "sweep",
-            "schwerg-fig5",
-            "--vary",
-            "layer.0.mu_r=2:999:998",
-            "--jobs",
-            "2",
-        ]
+        command = [sys.executable, "-m", "crosscheck", "sweep", "schwerg-fig5", "--vary", "layer.0.mu_r=2:999:998"]
+
+        def has_some_points():
+            return any(path.stat().st_size > 20_000 for path in tmp_path.glob("*.partial"))
+
         with subprocess.Popen(
-            [*command, "--out", tmp_path], stdout=subprocess.PIPE, text=True, start_new_session=True
+            [*command, "--jobs", "2", "--out", tmp_path], stdout=subprocess.PIPE, text=True, start_new_session=True
         ) as process:
-            while process.poll() is None and not any(
-                path.stat().st_size > 20_000 for path in tmp_path.glob("*.partial")
-            ):
+            while process.poll() is None and not has_some_points():
                 time.sleep(0.05)
             os.killpg(process.pid, signal.SIGINT)
             assert "resumes it" in process.communicate()[0]
