@@ -134,7 +134,7 @@ def test_ring_in_air_matches_elliptic_integrals(point):
         here = potential(r, z)
         expected = [here, (here - potential(r, z + step)) / step, here / r + (potential(r + step, z) - here) / step]
     got = exact(ring=[ring(1, 1.3, 0.3, 0.7, current_density=1 / MU0)]).potential_and_field(*point)
-    assert got[0] == pytest.approx(float(expected[0]), rel=1e-10)
+    assert got[0] == pytest.approx(float(expected[0]), rel=1e-10, abs=0)
     assert got[1:] == pytest.approx(np.array(expected[1:], float), abs=1e-11 * abs(float(expected[2])))
 
 
@@ -154,4 +154,4 @@ def test_a_slender_solenoid_keeps_its_digits_on_the_axis():
         ]
         expected = [float((a - b) / 2) for a, b in ends]
     field = exact(ring=[ring(0.1, 0.1001, -5, 5, current_density=1 / MU0)])
-    assert field.field(0, z)[1] == pytest.approx(expected, rel=1e-10)
+    assert field.field(0, z)[1] == pytest.approx(expected, rel=1e-10, abs=0)

@@ -19,7 +19,9 @@ def test_the_aperture_reaches_the_nearest_edge(centre, aperture):
     block = sector(28, 43, 0, 60, current=1e3, poles=2)
     table = {"r_ref": 1, "centre": centre}
     problem = problem_of(case(units="mm", layer=layers((70, 160, 1000)), sector=[block], multipoles=table))
-    assert (problem.centre, problem.aperture) == pytest.approx((complex(*centre) / 1e3, aperture / 1e3), rel=1e-14)
+    assert (problem.centre, problem.aperture) == pytest.approx(
+        (complex(*centre) / 1e3, aperture / 1e3), rel=1e-14, abs=0
+    )
 
 
 @pytest.mark.parametrize(

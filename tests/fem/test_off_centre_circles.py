@@ -51,7 +51,7 @@ def test_a_conductor_may_cover_the_origin():
     disc = {"x": 0, "y": 0, "radius": 1, "current": 1e3}
     result = crosscheck.run(case(disc=[disc], multipoles={"r_ref": 0.9, "centre": [2, 0]}, fem={"symmetry": "none"}))
     assert_passes(result)
-    assert result.checks[0].fem == pytest.approx(2e-7 * 1e3 / 2, rel=1e-9)
+    assert result.checks[0].fem == pytest.approx(2e-7 * 1e3 / 2, rel=1e-9, abs=0)
 
 
 def test_many_lines_as_point_loads():
@@ -83,7 +83,7 @@ def test_the_bore_approximation_is_about_the_centre_and_only_inside_the_tube():
         magnet = case(line=[line(0.5, 0)], layer=layers((1, 2, 9)), multipoles={"r_ref": 0.1, "centre": centre})
         return {a.quantity: a.value for a in crosscheck.reference(magnet).approximations if a.model == "bore"}
 
-    assert bore([0.2, 0])["B1"] == pytest.approx(2e-4 * (1 / (0.2 - 0.5) + 0.8 / (0.2 - 2)), rel=1e-12)
+    assert bore([0.2, 0])["B1"] == pytest.approx(2e-4 * (1 / (0.2 - 0.5) + 0.8 / (0.2 - 2)), rel=1e-12, abs=0)
     assert bore([1.5, 0]) == bore([3, 0]) == {}
 
 

@@ -122,7 +122,7 @@ def test_one_triangle_between_two_leads(name):
 
 def test_nodes_in_another_order_than_their_values():
     (part,) = read(READERS / "renumbered.msh")
-    assert part.values["B1"] + 1j * part.values["B2"] == pytest.approx(wire_field(part.points), rel=1e-12)
+    assert part.values["B1"] + 1j * part.values["B2"] == pytest.approx(wire_field(part.points), rel=1e-12, abs=0)
 
 
 def parsed(kind, z):

@@ -52,7 +52,7 @@ def test_a_tube_written_as_iron_has_the_field_of_the_layer(mu_r, sources):
 def test_peaks_and_points_on_a_face_are_those_of_the_layer(mu_r):
     sources = {"sector": [sector(0.6, 0.9, 0, 30, current=1e4, poles=4)]}
     found, wanted = referee(iron=[tube(1, 1.5, mu_r)], **sources).field, exact(layer=layers((1, 1.5, mu_r)), **sources)
-    assert found.peak_field() == pytest.approx(wanted.peak_field(), rel=1e-11)
+    assert found.peak_field() == pytest.approx(wanted.peak_field(), rel=1e-11, abs=0)
     assert found.largest_field(2) == pytest.approx(wanted.largest_field(2), rel=1e-11, abs=0)
     for points in (AROUND, 1.5 * AROUND):
         assert np.abs(b_at(found, points) - b_at(wanted, points)).max() < 1e-11 * np.abs(b_at(wanted, points)).max()

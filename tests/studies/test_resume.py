@@ -78,8 +78,8 @@ def test_a_file_edited_during_a_sweep_reaches_neither_its_points_nor_its_curves(
     write_steel(steel, 2)
     loaded = crosscheck.load(case, TUBE | {"layer.0.bh": "steel.csv"})
     study = crosscheck.sweep(loaded, CURRENTS, show=["B1"], progress=after(1, lambda: write_steel(steel, 1000)))
-    assert per_ampere(study) == pytest.approx([per_ampere(study)[0]] * 4, rel=1e-9)
-    assert study["sweep"]["series"][0]["exact"][0] == pytest.approx(study.results[0]["B1"].reference, rel=1e-9)
+    assert per_ampere(study) == pytest.approx([per_ampere(study)[0]] * 4, rel=1e-9, abs=0)
+    assert study["sweep"]["series"][0]["exact"][0] == pytest.approx(study.results[0]["B1"].reference, rel=1e-9, abs=0)
     assert "steel.csv changed while the sweep ran" in study_text(study)
 
 

@@ -112,4 +112,4 @@ def test_a_dask_cluster_gives_the_same_results_even_if_it_loses_a_worker():
 
         study = crosscheck.sweep("schwerg-fig5", MU, scheduler=cluster.scheduler_address, progress=kill_one)
         cluster.wait_for_workers(2)
-    assert dipoles(study) == pytest.approx(dipoles(crosscheck.sweep("schwerg-fig5", MU)), rel=1e-12)
+    assert dipoles(study) == pytest.approx(dipoles(crosscheck.sweep("schwerg-fig5", MU)), rel=1e-12, abs=0)
