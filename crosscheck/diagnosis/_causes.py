@@ -8,7 +8,7 @@ from crosscheck._errors import CrosscheckError
 from crosscheck.case import Disc, Problem
 from crosscheck.diagnosis._boundary import boundary_mistakes, may_be_coarse_air
 from crosscheck.diagnosis._case_keys import key_mistakes
-from crosscheck.diagnosis._conclusion import BEYOND_A_MESH, Findings, conclusion, or_the_mesh, with_facets
+from crosscheck.diagnosis._conclusion import BEYOND_A_MESH, Findings, conclusion, or_the_mesh, simplest_of, with_facets
 from crosscheck.diagnosis._effort import needs_fem
 from crosscheck.diagnosis._evidence import Evidence
 from crosscheck.diagnosis._facets import RADII, facet_fit
@@ -112,14 +112,19 @@ def _on_solved_iron(found: list[Fit], search: Search, judge: Judge, forward: For
         doubt = or_the_mesh(found, where)
         return Findings(doubt=f"{doubt} Not every other cause could be tried." if search.left_some_out else doubt)
     fits = [fit for fit in search.fits if fit not in lost_areas]
-    findings = conclusion(found, fits, judge, Telling(forward))
+    telling = Telling(forward)
+    findings, simplest = conclusion(found, fits, judge, telling), simplest_of(found, judge, telling)
     is_sure = (is_witnessed and judge.is_sure(best)) or (is_clear and judge.gain(best) > _SURE_IN_AIR)
+    if forward.problem.magnet.saturates:
+        # Each zone shows little but how far the steel is saturated, so each free number can match one by itself.
+        is_sure = is_sure and simplest.size <= 1 and judge.accounts_for_all(simplest)
     if not search.is_cut_short or not findings.diagnoses or is_sure:
         return findings
     is_of_the_whole = findings.diagnoses[0].cause not in _OF_ONE_KEY
     if is_of_the_whole and judge.effect(best) > _GROSS:
         return findings
-    return Findings(doubt=findings.doubt or f"This fits, but not every other cause could be tried: {best.finding()}.")
+    doubt = f"This fits, but not every other cause could be tried: {simplest.finding()}."
+    return Findings(doubt=findings.doubt or doubt)
 
 
 def _mistakes(problem: Problem, fitter: Fitter) -> list[Mistake]:
@@ -129,13 +134,12 @@ def _mistakes(problem: Problem, fitter: Fitter) -> list[Mistake]:
         return mistakes
     if magnet.saturates:
         mistakes += [*curve_mistakes(magnet, is_dear=needs_fem(magnet)), every_current()]
-    if needs_fem(magnet):  # the work would not last for more
-        return mistakes
-    mistakes += boundary_mistakes(problem, evidence)
-    if fitter.case.left.max() > BEYOND_A_MESH:
-        mistakes += mirror_mistakes(problem, evidence)
-    if magnet.axisymmetric:
-        mistakes += planar_mistakes(magnet)
+    if not needs_fem(magnet):  # these add a field or a mirror, which takes another method
+        mistakes += boundary_mistakes(problem, evidence)
+        if fitter.case.left.max() > BEYOND_A_MESH:
+            mistakes += mirror_mistakes(problem, evidence)
+        if magnet.axisymmetric:
+            mistakes += planar_mistakes(magnet)
     of_keys = [*piece_mistakes(problem), *key_mistakes(problem)]
     if fitter.forward.is_rough:  # the work may run out, and a wrong current is likelier than a moved corner
         currents = [replace(mistake, is_rare=False) for mistake in of_keys if mistake.cause == "current"]

@@ -54,7 +54,8 @@ def or_the_mesh(found: list[Fit], where: str) -> str:
     return f"{_cannot_tell(findings, _RIVALS_SHOWN)} A finer mesh there would."
 
 
-def conclusion(found: list[Fit], fits: list[Fit], judge: Judge, telling: Telling) -> Findings:
+def simplest_of(found: list[Fit], judge: Judge, telling: Telling) -> Fit:
+    """Of those that are about as good as the first, which is the best."""
     best = found[0]
 
     def holds_up(fit: Fit) -> bool:
@@ -65,7 +66,11 @@ def conclusion(found: list[Fit], fits: list[Fit], judge: Judge, telling: Telling
         return not judge.beats(best, fit) or (is_near and telling.are_alike(best, fit))
 
     # A mistake with fewer free numbers would not fit as well by chance.
-    simplest = min(filter(holds_up, found), key=lambda fit: (len(fit.mistakes), fit.size))
+    return min(filter(holds_up, found), key=lambda fit: (len(fit.mistakes), fit.size))
+
+
+def conclusion(found: list[Fit], fits: list[Fit], judge: Judge, telling: Telling) -> Findings:
+    simplest = simplest_of(found, judge, telling)
     # A mistake may have been fitted from several starts.
     others = [fit for fit in fits if fit is simplest or set(fit.mistakes) != set(simplest.mistakes)]
     standing = [fit for fit in sorted(others, key=lambda fit: fit.score) if _stands_beside(fit, simplest, judge)]
@@ -79,8 +84,14 @@ def conclusion(found: list[Fit], fits: list[Fit], judge: Judge, telling: Telling
         return Findings((Diagnosis(CAUSE, "your model's steel follows another curve than the case's."),), doubt)
     for fit in standing:
         if [mistake.family for mistake in fit.mistakes] == [GAIN] and judge.effect(fit) > BEYOND_A_MESH:
-            return Findings(_diagnoses(fit), doubt)
+            return Findings(_as_a_fact(fit) if fit.size else _diagnoses(fit), doubt)
     return Findings(doubt=doubt)
+
+
+def _as_a_fact(factor: Fit) -> tuple[Diagnosis]:
+    """With no guess at its reason, for where it has rivals."""
+    text = f"{factor.finding()}. These rows do not show why: a wrong current is only one of the causes that fit."
+    return (Diagnosis(factor.mistakes[0].cause, text),)
 
 
 def _stands_beside(fit: Fit, simplest: Fit, judge: Judge) -> bool:

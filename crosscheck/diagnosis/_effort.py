@@ -12,7 +12,7 @@ _SETTING_UP, _FACE, _PAIR_OF_FACES, _SAMPLED_FACE = 30.0, 3.0, 0.6, 1.5
 _LOOPS = 2.0
 """A surface of revolution costs this many times a planar one."""
 
-_SPECTRAL, _BY_FEM = 150.0, 700.0
+_SPECTRAL, _BY_FEM, _FACE_IN_FEM = 150.0, 200.0, 80.0
 
 
 def needs_fem(magnet: Magnet) -> bool:
@@ -21,8 +21,10 @@ def needs_fem(magnet: Magnet) -> bool:
 
 def effort(magnet: Magnet) -> float:
     """To solve it, and to sample its field."""
+    if needs_fem(magnet):
+        return _in_closed_form(magnet) + (_BY_FEM + _FACE_IN_FEM * len(magnet.faces)) / next(symmetries(magnet)).copies
     if magnet.saturates:
-        return _in_closed_form(magnet) + (_BY_FEM if needs_fem(magnet) else _SPECTRAL)
+        return _in_closed_form(magnet) + _SPECTRAL
     if not magnet.has_shaped_iron:
         return _in_closed_form(magnet)
     faces, copies = len(magnet.faces), next(symmetries(magnet)).copies

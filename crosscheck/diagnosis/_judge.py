@@ -25,6 +25,9 @@ _NEGLIGIBLE = 0.01
 _WORST_NOISE, _WORST_SMOOTH = 0.1, 0.02
 """A mesh that leaves more than the first as noise, or the second as a smooth error, could have caused anything."""
 
+_AT_DIGITS = 1.5
+"""A residual up to this many times what the digits leave open is theirs."""
+
 _VALUES_FOR_EACH_NUMBER = 4
 _CLEARLY_BETTER = 3.0
 
@@ -81,6 +84,12 @@ class Judge:
         smoothness = fit.smoothness[np.isfinite(fit.smoothness) & ~self._may_be_spread(fit)]
         return self.gain(fit) >= _SURE_GAIN and bool(smoothness.size and smoothness.max() <= 2 * _ROUGH)
 
+    def accounts_for_all(self, fit: Fit) -> bool:
+        """It cuts the outermost zone by far, and any other too unless it leaves only noise there."""
+        is_cut = self._case.left >= _SURE_GAIN * fit.left
+        is_noise = (fit.smoothness <= _ROUGH) | (fit.left <= _AT_DIGITS * self._noise.floor)
+        return self.outermost_gain(fit) >= _SURE_GAIN and bool((is_cut | is_noise | self._noise.is_extreme).all())
+
     def effect(self, fit: Fit) -> float:
         return float(self._noise.rms(fit.residuals - self._case.residuals)[~self._noise.is_extreme].max())
 
@@ -93,7 +102,7 @@ class Judge:
 
     def _is_at_noise(self, fit: Fit, gain: float) -> Array:
         smoothness, cuts = fit.smoothness, self._case.left / fit.left
-        at_digits = fit.left <= 1.5 * self._noise.floor
+        at_digits = fit.left <= _AT_DIGITS * self._noise.floor
         is_small = (cuts >= _LEAST_GAIN) | (fit.left <= self.tolerance)
         may_be_smooth = is_small & (fit.left <= _WORST_SMOOTH) & (gain >= _CLEAR_GAIN)
         measured = (smoothness <= _ROUGH) | ((smoothness <= max(_SMOOTH, gain)) & may_be_smooth)

@@ -61,6 +61,17 @@ def test_a_radius_that_two_blocks_share_is_one_mistake(tmp_path):
     assert "`sector.0.r_inner` = 28.5 and `sector.1.r_inner` = 28.5" in found.text
 
 
+def test_a_factor_that_has_rivals_is_stated_with_no_guess_at_its_reason(tmp_path):
+    sheet = {"radius": 0.048, "harmonic": 2, "current": 1e4}
+    magnet = case(layer=layers((0.05, 0.08, 1000)), sheet=[sheet], multipoles={"r_ref": 0.015})
+    narrower = crosscheck.analytic.solve(magnet.with_overrides({"layer.0.r_inner": 0.048}))
+    result = graded(tmp_path, magnet, narrower, CIRCLE)
+    (found,) = result.diagnoses
+    assert found.cause == "scale"
+    assert "These rows do not show why" in found.text
+    assert "cannot tell these causes apart" in result.message
+
+
 def test_causes_that_the_points_cannot_tell_apart_are_not_named_until_the_advised_point_is_added(tmp_path):
     model = dipole(**{"layer.0.mu_r": 500})
     result = graded(tmp_path, "sector-dipole", model, CIRCLE, noise=3e-6)
