@@ -14,6 +14,9 @@ _CLEARING = 0.4
 """A circle is meshed around each sharp corner, this share of the way to the next thing. The cells within it are a fan
 with narrow angles, which layers can then grade."""
 
+_NARROW = 0.01
+"""Of the iron's reach."""
+
 _CORNER_ERROR = 1e-8
 """What the first cells at a corner may leave of the field's energy there, before their order is counted."""
 
@@ -43,12 +46,13 @@ class IronSizes:
         sharp = self._in_reach([(c.point, self._least_size(c)) for c in magnet.corners if _takes_layers(c)])
         layers = problem.file.fem.corner_layers
         self.corners = sharp if layers is None else []
-        # The straight edges of a layer would cross a curved face, unless the cells there are small.
-        cleared = [corner for corner in sharp if self._has_arc(corner[0])] if layers else self.corners
         self.layered = [] if layers is None else [(z, layers) for z, _ in sharp]
         cusps = self._in_reach([(c.point, _SMALLEST_AT_CUSP * magnet.iron_reach) for c in magnet.corners if c.is_cusp])
         # Around a cusp, the circle puts the points of its two faces opposite each other.
-        self.clearings = clearings = self._clearings(cleared + cusps, probes, curves)
+        clearings = self._clearings(cusps if layers == 0 else sharp + cusps, probes, curves)
+        if layers:
+            clearings = [(z, radius) for z, radius in clearings if z in dict(cusps) or self._needs_circle(z, radius)]
+        self.clearings = clearings
         self.circles: list[Curve] = [Arc(*clearing) for clearing in clearings]
         joints = [(c.point, _WEAK_CORNER * c.arm) for c in magnet.corners if not c.is_sharp and self._bends_at(c)]
         self.singularities = [(z, 2.5 * radius) for z, radius in clearings] + self._in_reach(joints)
@@ -83,7 +87,10 @@ class IronSizes:
         size = length * (_CORNER_ERROR / (1 - exponent) ** 2) ** (0.5 / exponent)
         return max(size, _SMALLEST * self._magnet.iron_reach)
 
-    def _has_arc(self, point: complex) -> bool:
+    def _needs_circle(self, point: complex, radius: float) -> bool:
+        """Counted layers start from gmsh's cells. Those would span a narrow gap, or cross a curved face."""
+        if radius < _NARROW * self._magnet.iron_reach:
+            return True
         arcs = [curve for curve in self._magnet.surfaces.curves if isinstance(curve, Arc)]
         return any(min(abs(arc.start - point), abs(arc.end - point)) < 1e-6 * arc.length for arc in arcs)
 

@@ -46,7 +46,7 @@ class Layout:
 
     Cells are graded towards each of the `corners`, down to the size that goes with it. The `clearings` are the
     centres and radii of the circles among the `curves` that stand around them. The `layered` corners go with a
-    count of layers, and have such a circle only where a face is curved.
+    count of layers, and have such a circle only where a face is curved or another is near.
     """
 
     symmetry: Symmetry

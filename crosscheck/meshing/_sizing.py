@@ -5,6 +5,7 @@ it resolves the observer. So cells are small only where an observer comes near a
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -17,6 +18,9 @@ _AMBIENT = 0.8
 
 _TO_OBSERVER, _LEAST_OF_PATH, _LOAD_TO_OBSERVER, _LOAD_TO_CIRCLE = 0.4, 0.35, 0.3, 0.5
 """Its share of the path through it: from a corner to an observer or to the reference circle, and from a point load."""
+
+_COARSEST_GRADED, _FAR_AWAY = 2.0, 1.5
+"""Up to the first `mesh_size`, cells grow by steps towards a far boundary. Above it, far cells take the second."""
 
 
 def neighbours(points: Array, centres: Array, count: int = 16) -> Array:
@@ -105,6 +109,22 @@ class Sizing:
             nearest = min(max(apart, band.r_inner), band.r_outer)
             size = min(size, band.angle * nearest + _AMBIENT * abs(apart - nearest))
         return size
+
+
+def tempered(sizing: Callable[[complex], float], mesh_size: float, length: float) -> Callable[[complex], float]:
+    """For use at `mesh_size`, around a magnet of this `length`.
+
+    A cell that is larger than its distance from the magnet reaches from there to a far boundary, and acts as a wall.
+    Halving it does not show that. So where cells outgrow the magnet, a coarse size counts for less.
+    """
+    if mesh_size <= _COARSEST_GRADED:
+        return sizing
+
+    def capped(point: complex) -> float:
+        usual = sizing(point)
+        return min(usual, (length + _FAR_AWAY * usual) / mesh_size)
+
+    return capped
 
 
 def _to_circles(r: float, radii: list[float]) -> float:

@@ -1,6 +1,7 @@
 """gmsh's mesh at one size, made again until its curved cells are fair."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from crosscheck.meshing._gmsh import triangulate
 from crosscheck.meshing._grading import graded, sizes_after
 from crosscheck.meshing._layout import Layout
 from crosscheck.meshing._mesh import EDGES, Mesh, edge_keys, found_among
+from crosscheck.meshing._sizing import tempered
 from crosscheck.meshing._skeleton import NARROWEST_ARC, probe_vertices, skeleton_of, uncrowded
 
 _FAIR_QUALITY = 0.25
@@ -26,6 +28,7 @@ _SPLITS_BEFORE_VERTICES = 3
 def fair_mesh(problem: Problem, layout: Layout, mesh_size: float, admit: Callable[[int], None]) -> Mesh:
     """`admit` is told about how many cells there will be at least, and may refuse them before gmsh starts."""
     length = problem.magnet.size
+    layout = replace(layout, sizing=tempered(layout.sizing, mesh_size, length))
     skeleton = skeleton_of(layout, mesh_size, length)
     added = np.zeros(0, complex)
     for repairs in range(_MOST_REPAIRS + 1):
