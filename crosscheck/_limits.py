@@ -13,6 +13,8 @@ MAX_POLYGON_CORNERS = 10_000
 MAX_IRON_SIDES = 2_000
 """In all the iron of a case, with the copies that `poles` makes."""
 
+MAX_CORNER_LAYERS = 10
+
 MAX_PANELS = 2_000
 """Of the boundary integrals, in the part of the magnet that symmetry leaves."""
 

@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
+from crosscheck._limits import MAX_CORNER_LAYERS
 from crosscheck.case._tables import AnyCase, NoBool, Positive, Table
 
 _OWN_DEFAULTS: dict[str, dict[str, Any]] = {"getdp": {"order": 2, "mesh_size": 0.175}, "ngsolve": {"order": 8}}
@@ -24,7 +25,7 @@ class Fem(Table):
     quadrature: Annotated[int, Field(ge=1, le=60), NoBool] | None = None
     linear_solver: Annotated[Literal["direct", "cg"] | None, AnyCase] = None
     linear_tolerance: Annotated[float, Field(gt=0, lt=1), NoBool] | None = None
-    corner_layers: Annotated[int, Field(ge=0, le=10), NoBool] | None = None
+    corner_layers: Annotated[int, Field(ge=0, le=MAX_CORNER_LAYERS), NoBool] | None = None
 
     @model_validator(mode="after")
     def _take_the_solvers_defaults(self) -> Self:

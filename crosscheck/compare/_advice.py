@@ -2,15 +2,13 @@
 
 from collections.abc import Sequence
 
+from crosscheck._limits import MAX_CORNER_LAYERS
 from crosscheck.case import Problem
 from crosscheck.results import Check, Result
 from crosscheck.solvers import SOLVERS
 
 _AMPLY_SMALL = 1e-4
 """A residual this far below a check's tolerance is not what fails it."""
-
-_COARSEST_GRADED = 2.0
-"""Beyond this `mesh_size`, a single cell may reach from the magnet to a far boundary."""
 
 
 def advice(problem: Problem, result: Result, excused: Sequence[Check] = ()) -> str | None:
@@ -25,18 +23,21 @@ def advice(problem: Problem, result: Result, excused: Sequence[Check] = ()) -> s
             "Set a tolerance well above it."
         )
     if not result.passed:
-        return _what_is_open(result)
+        return _what_is_open(problem, result)
     return None
 
 
-def _what_is_open(result: Result) -> str:
+def _what_is_open(problem: Problem, result: Result) -> str:
     """For saturating iron that only FEM can solve."""
     open_checks = [check for check in result.checks if check.verdict == "unchecked"]
     estimate = max((check.error_estimate or 0.0) / check.scale for check in open_checks)
     passed = " Ampère's law holds in the iron." if any(check.verdict == "pass" for check in result.checks) else ""
+    settings, left_out = problem.file.fem, ""
+    if settings.outer != "open" or settings.outer_radius or settings.mesh:
+        left_out = " The errors that are stated leave out what the outer boundary costs: move it to see that."
     return (
         "No value here was held against a reference, since only finite elements can solve this saturating iron.\n"
-        f"The mesh was checked: solving again with halved cells puts its error below {estimate:.0e}.{passed} "
+        f"The mesh was checked: solving again with halved cells puts its error below {estimate:.0e}.{left_out}{passed} "
         "For a second opinion, use --solver ngsolve or --solver getdp."
     )
 
@@ -56,18 +57,18 @@ def _remedies(problem: Problem, result: Result) -> str:
             f'fem.geometry = "{solver.best_geometry}", as {result.fem["geometry"]} edges only approximate the arcs'
         )
     if settings.corner_layers is not None and any(corner.is_sharp for corner in problem.magnet.corners):
-        tries.append(f"more fem.corner_layers than {settings.corner_layers}, or leaving that key out")
+        if settings.corner_layers < MAX_CORNER_LAYERS:
+            tries.append(f"more fem.corner_layers than {settings.corner_layers}, or leaving that key out")
+        else:
+            tries.append("leaving fem.corner_layers out")
     if settings.outer != "open":
         tries.append(f'fem.outer = "open" or a larger fem.outer_radius, as "{settings.outer}" bends the field')
     elif problem.magnet.axisymmetric and (settings.outer_radius or settings.mesh):
         tries.append("an outer boundary that is further away")
     if result.reference and worst.tolerance < result.reference["error"]:
         tries.append(f"a tolerance above the reference's error of {result.reference['error']:g}")
-    if settings.mesh_size > _COARSEST_GRADED:
-        tries.append(f"fem.mesh_size = 1, as {settings.mesh_size:g} may leave cells too large for any order")
-    else:
-        higher = f"a higher fem.order than {settings.order}, or " if settings.order < solver.orders[-1] else ""
-        tries.append(f"{higher}fem.mesh_size = {settings.mesh_size / 2:g}")
+    higher = f"a higher fem.order than {settings.order}, or " if settings.order < solver.orders[-1] else ""
+    tries.append(f"{higher}fem.mesh_size = {min(settings.mesh_size / 2, 1):g}")
     if settings.linear_solver == "cg":
         tries.append('fem.linear_solver = "direct"')
     failed = sum(check.verdict == "fail" for check in result.checks)

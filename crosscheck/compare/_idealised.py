@@ -19,7 +19,7 @@ def centred_tube(magnet: Magnet) -> Magnet | None:
     bores = [wall for wall in magnet.rooms(~is_piece).walls if wall.winding(np.array(0j))]
     radius = _radius_of(bores[-1]) if bores else 0.0
     inner = magnet.strata[-1].start
-    if max(inner, magnet.radial_ranges.max()) > radius * (1 + TOUCHING):
+    if not radius or max(inner, magnet.radial_ranges.max()) > radius * (1 + TOUCHING):
         return None
     outer = math.sqrt(magnet.rooms(is_piece).walls[0].area / math.pi)
     strata = list(magnet.strata[:-1])

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import skfem
 from random_shapes import shaped_case
-from support import box, case, line, solved
+from support import assert_passes, box, case, line, ring, solved
 
 import crosscheck
 from crosscheck.case import problem_of
@@ -49,6 +49,19 @@ def test_counted_layers_keep_within_curved_faces(seed):
     """Each of these has a sharp corner at the end of an arc."""
     coarse = shaped_case(seed).with_overrides({"fem.corner_layers": 3, "fem.mesh_size": 2})
     assert iron_area(coarse) == pytest.approx(iron_area(shaped_case(seed)), rel=1e-9)
+
+
+@pytest.mark.parametrize("gap", [0.1, 0.02])
+def test_counted_layers_resolve_a_narrow_gap(gap):
+    half = [[2, gap / 2], [5, gap / 2], [5, 5], [9, 5], [9, 0], [11, 0], [11, 7], [2, 7]]
+    halves = [{"outline": [[r, side * z] for r, z in half], "mu_r": 2000} for side in (1, -1)]
+    pot = case(units="mm", iron=halves, ring=[ring(5.5, 8.5, -4, 4, current=20)], energy={}, fem={"corner_layers": 4})
+    assert_passes(crosscheck.run(pot))
+
+
+def test_no_more_layers_are_advised_than_can_be_had():
+    message = crosscheck.run(with_layers(10, **{"fem.order": 1})).message
+    assert "Try leaving fem.corner_layers out;" in message
 
 
 def test_a_cell_folded_over_its_neighbour_is_inside_out():

@@ -125,8 +125,20 @@ def test_rows_fall_in_the_zones_of_a_shaped_yoke():
     assert [ZONES[zone] for zone in zones] == ["aperture", "coil", "coil", *["iron"] * 4, "outside"]
 
 
-def test_a_plateau_on_a_very_coarse_mesh_is_not_blamed_on_the_solver():
+@pytest.mark.parametrize("size", [2.5, 4, 8])
+def test_no_coarse_cell_spans_the_outer_air_and_acts_as_a_wall(size):
+    result = crosscheck.run(case(**HARD["a slender core"], fem={"mesh_size": size, "order": 10}))
+    assert result.worst.deviation < 1e-2
+
+
+def test_a_plateau_on_a_very_coarse_mesh_is_not_blamed_on_the_solver(monkeypatch):
+    monkeypatch.setattr("crosscheck.meshing._triangulation.tempered", lambda sizing, *_: sizing)
     coarse = case(**HARD["a slender core"], fem={"mesh_size": 4})
     found = crosscheck.converge(coarse, vary="fem.order")["convergence"]
     assert "fem.mesh_size = 4 may leave cells too large" in found["text"]
-    assert "Try fem.mesh_size = 1, as 4 may" in crosscheck.run(coarse).message
+    assert crosscheck.run(coarse).message.endswith("or fem.mesh_size = 1.")
+
+
+def test_a_line_at_the_origin_may_stand_beside_a_piece_that_is_no_tube():
+    piece = {"outline": box(5, 7, 2, 4), "mu_r": 1000}
+    assert_passes(crosscheck.run(case(iron=[piece], line=[line(0, 0)], field={"points": [[1, 0]]})))

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from machine import needs_getdp
 from random_cases import KINKED
-from support import MU0, assert_passes, case, ring, straight_curve
+from support import MU0, assert_passes, box, case, ring, straight_curve
 
 import crosscheck
 from crosscheck.case import Steel, problem_of, steel_readings
@@ -118,6 +118,36 @@ def test_a_stacking_factor_that_is_left_out_is_named(tmp_path):
     (found,) = graded(tmp_path, with_steel(laminated), tube()).diagnoses
     assert found.cause == "material-curve"
     assert "stacking factor of 0.97 left out" in found.text
+
+
+def with_blocks(**more):
+    """A dipole at 1.6 T, whose yoke is just past its knee."""
+    block = {"points": box(0.025, 0.035, 0, 0.012), "current": -4e4, "poles": 2}
+    yoke = {"r_inner": 0.05, "r_outer": 0.075, "bh": "soft-iron"}
+    return case(layer=[yoke], polygon=[block], multipoles={"r_ref": 0.012}).with_overrides(more)
+
+
+def drawn_tube(**more):
+    """The same as a piece, which only FEM can solve."""
+    piece = {"outline": {"radius": 0.075}, "holes": [{"radius": 0.05}], "bh": "soft-iron"}
+    return with_blocks(layer=None, iron=[piece], **more)
+
+
+def test_a_thinner_yoke_of_any_shape_is_named(tmp_path):
+    (found,) = graded(tmp_path, drawn_tube(), with_blocks(**{"layer.0.r_outer": 0.0745})).diagnoses
+    assert (found.key, found.value) == ("iron.0.outline.radius", pytest.approx(0.0745, rel=1e-4))
+
+
+def test_a_thinner_yoke_that_went_untried_is_not_taken_for_a_stacking_factor(tmp_path, monkeypatch):
+    monkeypatch.setattr("crosscheck.diagnosis._causes.key_mistakes", lambda _: [])
+    result = graded(tmp_path, drawn_tube(), with_blocks(**{"layer.0.r_outer": 0.0745}))
+    assert result.diagnoses == ()
+    assert "This fits, but not every other cause could be tried: your model has a steel" in result.message
+
+
+def test_the_errors_of_an_unchecked_result_own_up_to_a_near_boundary():
+    messages = [crosscheck.run(drawn_tube(fem={"outer": outer, "order": 3})).message for outer in ("open", "dirichlet")]
+    assert ["leave out what the outer boundary costs" in message for message in messages] == [False, True]
 
 
 def test_straight_lines_are_what_they_say():
