@@ -91,7 +91,12 @@ def quantity_record(item: Item, sizes: Array, values: Array, expected_order: flo
     rate = rate_of(sizes, (values - item.exact) / item.scale, expected_order)
     # One value alone is too noisy to fail: that is for its family to say.
     regime = "pre-asymptotic" if rate.verdict == "fail" else rate.regime
-    record |= {"observed_order": rate.observed, "regime": regime, "extrapolated": estimate.extrapolated}
+    is_exact_by_luck = errors[-3:-1].min() <= ROUND_OFF < errors[-1]
+    record |= {
+        "observed_order": None if is_exact_by_luck else rate.observed,
+        "regime": regime,
+        "extrapolated": estimate.extrapolated,
+    }
     if estimate.uncertainty is not None:
         gci = estimate.uncertainty / item.scale
         record |= {"gci": gci, "covered": bool(errors[-1] <= gci)}
@@ -153,7 +158,10 @@ def _wrong_answer(trends: Sequence[Trend], doubts: Doubts) -> _Outcome | None:
         excuses.append(f"But {_subject(restless[0])} has not settled, so the mesh may be the cause: add a finer level.")
     if excuses:
         return _Outcome(trend, "unchecked", "pre-asymptotic", " ".join([facts, *excuses]))
-    text = f"The series is converging to the wrong answer: {facts} No finer mesh will mend it."
+    text = (
+        f"The series is converging to the wrong answer: {facts} "
+        "No finer mesh will mend it, unless these levels leave some part of the model too coarse to show its error."
+    )
     return _Outcome(trend, "fail", "wrong-answer", text)
 
 

@@ -28,6 +28,9 @@ _SAFETY, _QUANTITY_SAFETY = 1.5, 4.0
 _CLEAN = 0.1
 """Quantities that change this near a whole order above the first show no scatter, and get a zone's factor."""
 
+_IN_STEP = 0.2
+"""Two orders this near each other are those of one error."""
+
 _ERRATIC_SAFETY = 20.0
 """The factor for levels that may agree by luck: two, or unsettled, or at a few points."""
 
@@ -184,10 +187,25 @@ class Trend:
         if self._usual_order and not self.family.is_erratic:
             # A coarsest mesh that is out of step in one zone spoils that zone's own order, but not the others'.
             possible = min(possible, self._size_of(self.limits(self._usual_order)))
+        if self.family.zone and not self.is_within_tolerance:
+            possible = max(possible, self._worst_settled_limit())
         if self._drifts:
             order = max(self.order_of_changes or 0.0, _SLOWEST_DRIFT)
             possible = max(possible, self._size_of(self._finest + self._changes[-1] / _gain(self._ratios[-1], order)))
         return possible
+
+    def _worst_settled_limit(self) -> float:
+        """Of the patches, and the worst row, that have less far to go than they are off. An rms would hide them."""
+        limits = self.limits()
+        to_go = np.abs(limits - self._finest)
+        settled = np.abs(limits[np.abs(limits) > np.maximum(to_go, _rms(to_go))]).tolist()
+        if self.order_of_changes:
+            worst = estimate_convergence(self.sizes[-3:], self.family.worst[-3:])
+            # The worst row is erratic, so its limit counts only if it is approached at the zone's own order.
+            is_in_step = worst.regime == "monotone" and abs((worst.order or 0) - self.order_of_changes) < _IN_STEP
+            if is_in_step and worst.extrapolated and 2 * worst.extrapolated > self.family.worst[-1]:
+                settled.append(worst.extrapolated)
+        return max(settled, default=0.0)
 
     @cached_property
     def _drifts(self) -> bool:
@@ -245,7 +263,8 @@ class Trend:
             return "wrong-answer"
         if self.is_at_floor:
             return "floor"
-        return "asymptotic" if self.is_falling and len(self.sizes) > 2 else "pre-asymptotic"
+        is_shown = len(self.orders) == len(self.sizes) - 1
+        return "asymptotic" if self.is_falling and is_shown and len(self.sizes) > 2 else "pre-asymptotic"
 
     @property
     def verdict(self) -> str:

@@ -105,6 +105,16 @@ def test_the_size_that_will_do_does(tmp_path, order):
     assert verdicts == ["pass", "fail"]
 
 
+@pytest.mark.usefixtures("sought")
+def test_one_row_that_tends_to_fail_is_not_hidden_by_the_rest_of_its_zone(tmp_path):
+    lasting = np.zeros(len(POINTS))
+    lasting[0] = 1.5e-4
+    files = [table(b=field() + np.abs(field()).max() * (lasting + 6e-5 * size**2)) for size in SIZES]
+    found = grade_levels(CASE, [saved(tmp_path, text, f"{i}.csv") for i, text in enumerate(files)], sizes=SIZES)
+    assert found["convergence"]["verdict"] == "unchecked"
+    assert "cannot rule out a lasting error" in found["convergence"]["text"]
+
+
 def test_a_wrong_answer_is_given_with_its_limit_and_its_cause(tmp_path):
     found = series(tmp_path, [1e-2 + 1e-4 * size**2 for size in SIZES])["convergence"]
     main = multipoles()[0].real

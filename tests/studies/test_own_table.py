@@ -139,3 +139,9 @@ def test_a_users_own_table(cli, tmp_path):
     assert (outcome.status, outcome.json["verdict"]) == (0, "unchecked")
     assert outcome.json["convergence"]["observed_order"] == pytest.approx(1.533969)
     assert "6.168495" in cli("converge", "mine.csv").out
+
+
+def test_a_level_that_is_exact_by_luck_gives_no_order(tmp_path):
+    text = "size,B1\n" + rows(np.array([4, 2, 1, 0.5, 0.25]), np.array([1.12, 1.02, 1, 0.9975, 0.998125]), digits=12)
+    (quantity,) = converge_table(saved(tmp_path, text), {None: 1})["convergence"]["quantities"]
+    assert (quantity["observed_order"], quantity["regime"]) == (None, "pre-asymptotic")
