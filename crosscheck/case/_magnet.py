@@ -96,9 +96,14 @@ class Magnet:
         marks = np.concatenate([curve.at(fractions) for curve in curves])
         if self.to_surface(image(marks)).max() > tolerance * self.iron_reach:
             return False
-        points = beside([curve.part(0, 0.9) for curve in curves], self.iron_reach)
-        own, opposite = (self.first_alike[self.medium_within(z)] for z in (points, image(points)))
-        return bool((own == opposite).all())
+        points, materials = self._beside_pieces
+        return bool((self.first_alike[self.medium_within(image(points))] == materials).all())
+
+    @cached_property
+    def _beside_pieces(self) -> tuple[Array, Array]:
+        """Points on both sides of each piece's curves, and the material at each."""
+        points = beside([curve.part(0, 0.9) for curve in self.piece_curves], self.iron_reach)
+        return points, self.first_alike[self.medium_within(points)]
 
     @cached_property
     def sheets(self) -> list[Winding]:
