@@ -93,18 +93,33 @@ def _ladders(case):
         yield [Trial("GetDP", f"order 2, size {size}", partial(with_getdp.solve, case, size)) for size in sizes]
 
 
-def _front(trials, slack=1.0):
-    """Those that no much faster trial of the same solver beats."""
+def _front(trials):
+    """Those that no faster trial of the same solver beats."""
     return [
         t
         for t in trials
-        if not any(o.solver == t.solver and o.error <= t.error and slack * o.seconds < t.seconds for o in trials)
+        if not any(o.solver == t.solver and o.error <= t.error and o.seconds < t.seconds for o in trials)
     ]
 
 
 def _take_turns(trials, rounds):
     for trial in trials * rounds:
         trial.run()
+
+
+def _climbed(ladder, truth, target):
+    """Its rungs up to the first that meets the target, or takes too long."""
+    for count, trial in enumerate(ladder, 1):
+        trial.error = error(trial.run(), truth)
+        if trial.error < target or trial.seconds > _PATIENCE[trial.solver]:
+            return ladder[:count]
+    return ladder
+
+
+def _leaders(ladders, solver, target):
+    """The fastest few, of each ladder's first rung that meets the target."""
+    firsts = (next((t for t in ladder if t.solver == solver and t.error <= target), None) for ladder in ladders)
+    return sorted(filter(None, firsts), key=lambda t: t.seconds)[:4]
 
 
 def measure():
@@ -114,22 +129,12 @@ def measure():
         case = crosscheck.load(name, overrides)
         # The spectral reference stops near the target, so there the truth is a much finer NGSolve run.
         truth = with_ngsolve.saturating_dipole(12, 0.6, 3) if name == "saturating-dipole" else exact(case)
-        trials = []
-        for ladder in _ladders(case):
-            for trial in ladder:
-                trial.error = error(trial.run(), truth)
-                trials.append(trial)
-                if trial.error < targets[-1] or trial.seconds > _PATIENCE[trial.solver]:
-                    break
-        # The machine's speed drifts, so the solvers take turns and each keeps its best time.
-        for rounds, slack in ((1, 3.0), (2, 1.5), (3, 1.2)):
-            trials = _front([t for t in trials if targets[-1] / 1e3 < t.error < 1e-2], slack)
-            _take_turns([t for t in trials if t.seconds < 0.15], rounds)
-        passing = [
-            [t for t in trials if t.solver == s and t.error <= target] for s in SOLVERS[:2] for target in targets
-        ]
-        leaders = [trial for group in passing for trial in sorted(group, key=lambda t: t.seconds)[:3]]
-        _take_turns(leaders, min(60, round(12 / sum(trial.seconds for trial in leaders))))
+        ladders = [_climbed(ladder, truth, targets[-1]) for ladder in _ladders(case)]
+        # The machine's speed drifts, so the solvers take turns and each keeps its best time. None is dropped before.
+        trials = [t for ladder in ladders for t in ladder if targets[-1] / 1e3 < t.error < 1e-2]
+        _take_turns([t for t in trials if t.seconds < 0.15], 8)
+        leaders = [t for solver in SOLVERS[:2] for target in targets for t in _leaders(ladders, solver, target)]
+        _take_turns(leaders, min(60, round(20 / sum(trial.seconds for trial in leaders))))
         found[name] = targets, _front(trials), _seconds_of_reference(case)
         print(f"measured {name}", flush=True)
     return found
