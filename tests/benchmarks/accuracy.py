@@ -36,10 +36,13 @@ class Trial:
     job: object
     error: float = np.inf
     seconds: float = np.inf
+    load: object = None
+    """Gives the job a new case, before the clock starts. One that was solved before has kept some of its geometry."""
 
     def run(self):
+        arguments = [self.load()] if self.load else []
         started = time.perf_counter()
-        values = self.job()
+        values = self.job(*arguments)
         self.seconds = min(self.seconds, time.perf_counter() - started)
         return values
 
@@ -79,8 +82,8 @@ def _ladders(case):
     if case.name == "h-type-dipole":
         settings |= {f"layers {count}": {"fem.corner_layers": count} for count in range(2, 7)}
     for label, keys in settings.items():
-        tuned = {order: case.with_overrides({"fem.order": order, **keys}) for order in range(2, 13)}
-        yield [Trial("crosscheck", f"order {p}, {label}", partial(ours, tuned[p])) for p in tuned]
+        loads = {order: partial(case.with_overrides, {"fem.order": order, **keys}) for order in range(2, 13)}
+        yield [Trial("crosscheck", f"order {order}, {label}", ours, load=load) for order, load in loads.items()]
     peer = getattr(with_ngsolve, case.name.replace("-", "_"))
     knob, values, curvatures = _NGSOLVE_KNOBS.get(case.name, ("size", (10, 2, 1), (1.5, 2, 3)))
     for value, bend in product(values, curvatures):
