@@ -28,7 +28,7 @@ _MOST_CORNERS = 8
 """A polygon with more is only turned or moved as a whole."""
 
 _VAGUE = 0.05
-"""A value that is less certain than this share is given to two digits."""
+"""A value that is less certain than this share is given to two digits, unless they would hide its change."""
 
 _LESS_LIKELY = 0.01
 """What each key of a dimension adds to its rank."""
@@ -278,7 +278,9 @@ class _Moved(NamedTuple):
 
     def __str__(self) -> str:
         if self.error > _VAGUE * abs(self.in_model) > 0:
-            return f"`{self.key}` = about {float(f'{self.in_model:.2g}'):g}"
+            roughly = float(f"{self.in_model:.2g}")
+            is_hidden = abs(roughly - self.in_model) > abs(self.in_model - self.in_case) / 2
+            return f"`{self.key}` = about {self.in_model if is_hidden else roughly:g}"
         return f"`{self.key}` = {self.in_model:.7g}"
 
 

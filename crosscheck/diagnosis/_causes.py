@@ -53,6 +53,9 @@ _NONE_OF_THOSE_TRIED = (
     "No cause that was tried fits, but this iron takes too long to try them all. "
     "Check that the model is the case's, and refine its mesh where it deviates."
 )
+_MAY_BE_UNTRIED = (
+    "The true cause may be none of these, as not all could be tried: check the model against the case too."
+)
 
 
 def diagnose(problem: Problem, exact: Field, evidence: Evidence, tolerance: float) -> Findings:
@@ -110,7 +113,7 @@ def _on_solved_iron(found: list[Fit], search: Search, judge: Judge, forward: For
     if is_doubtful or not all(judge.beats(best, fit) for fit in lost_areas):
         where = "in the steel, or at its corners or arcs" if forward.problem.magnet.saturates else "at corners or arcs"
         doubt = or_the_mesh(found, where)
-        return Findings(doubt=f"{doubt} Not every other cause could be tried." if search.left_some_out else doubt)
+        return Findings(doubt=f"{doubt} {_MAY_BE_UNTRIED}" if search.left_some_out else doubt)
     fits = [fit for fit in search.fits if fit not in lost_areas]
     telling = Telling(forward)
     findings, simplest = conclusion(found, fits, judge, telling), simplest_of(found, judge, telling)

@@ -6,6 +6,7 @@ from grading import CIRCLE, causes
 from support import DATA, case, exact, layers, line, ring, sector
 
 import crosscheck
+from crosscheck.diagnosis._case_keys import _Moved
 
 FILES = DATA / "causes"
 IN_IRON = 0.098 * np.exp(1j * np.array([0.35, 2.0, 4.4]))
@@ -70,6 +71,11 @@ def test_a_factor_that_has_rivals_is_stated_with_no_guess_at_its_reason(tmp_path
     assert found.cause == "scale"
     assert "These rows do not show why" in found.text
     assert "cannot tell these causes apart" in result.message
+
+
+@pytest.mark.parametrize(("value", "shown"), [(137.0, "about 137"), (213.4, "about 210")])
+def test_a_vague_value_is_not_rounded_to_the_cases(value, shown):
+    assert str(_Moved("x", in_model=value, in_case=140, error=30)) == f"`x` = {shown}"
 
 
 def test_causes_that_the_points_cannot_tell_apart_are_not_named_until_the_advised_point_is_added(tmp_path):
