@@ -189,6 +189,10 @@ class Trend:
             possible = min(possible, self._size_of(self.limits(self._usual_order)))
         if self.family.zone and not self.is_within_tolerance:
             possible = max(possible, self._worst_settled_limit())
+        if len(self._changes) > 1 and self._moves_away:
+            # It has come from the exact value's side, so a pass would rest on how soon it stops.
+            further = _SAFETY * self._changes[-1] / _gain(self._ratios[-1], _SLOWEST)
+            possible = max(possible, self._size_of(self._finest + further))
         if self._drifts:
             order = max(self.order_of_changes or 0.0, _SLOWEST_DRIFT)
             possible = max(possible, self._size_of(self._finest + self._changes[-1] / _gain(self._ratios[-1], order)))

@@ -115,6 +115,12 @@ def test_one_row_that_tends_to_fail_is_not_hidden_by_the_rest_of_its_zone(tmp_pa
     assert "cannot rule out a lasting error" in found["convergence"]["text"]
 
 
+@pytest.mark.parametrize(("errors", "verdict"), [([71, 80, 87], "unchecked"), ([21, 30, 37], "pass")])
+def test_an_error_that_grows_towards_the_tolerance_does_not_pass(tmp_path, errors, verdict):
+    """The first are those of a model with 1.1e-4 too little current, whose corners were not graded."""
+    assert series(tmp_path, 1e-6 * np.array(errors), sizes=[11, 8, 5.6]).verdict == verdict
+
+
 def test_a_wrong_answer_is_given_with_its_limit_and_its_cause(tmp_path):
     found = series(tmp_path, [1e-2 + 1e-4 * size**2 for size in SIZES])["convergence"]
     main = multipoles()[0].real
