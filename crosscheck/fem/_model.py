@@ -13,6 +13,7 @@ from crosscheck.fem._condense import Condensed
 from crosscheck.fem._far_field import reluctivity_of
 from crosscheck.fem._loads import loads_of
 from crosscheck.fem._newton import Newton
+from crosscheck.fem._products import OF_ALL, OF_GRADIENTS, OF_VALUES, WITH_A_GRADIENT
 from crosscheck.fem._solution import Solution
 from crosscheck.fem._space import Space
 from crosscheck.fem._system import System
@@ -41,16 +42,13 @@ class Model:
         self._solved: dict[float, Array] = {}
 
     def _linear_cells(self, reluctivity: Array, loads: Array) -> Condensed:
-        space, of_rings = self.space, self.magnet.axisymmetric
-        condensed, form = Condensed.zeros(space), forms.axisymmetric if of_rings else forms.planar
-        is_linear = ~self.meshed.saturating(self.magnet)
-        is_curved = self.meshed.mesh.curved
-        # On a straight cell the planar form is constant, and the rings' form goes as r, but for its term in 1/r.
-        for is_member, degree in ((~is_curved, 1 if of_rings else 0), (is_curved, None)):
-            group = np.flatnonzero(is_linear & is_member)
+        space, is_linear = self.space, ~self.meshed.saturating(self.magnet)
+        condensed = Condensed.zeros(space)
+        for is_curved in (False, True):
+            group = np.flatnonzero(is_linear & (self.meshed.mesh.curved == is_curved))
             for part in chunks(len(group), 4 * len(space.rule[1]) + space.functions**2):
                 cells = group[part]
-                matrices = space.sample(cells, degree).matrices(form, of_rings, nu=reluctivity[cells, None])
+                matrices = linear_matrices(space, cells, reluctivity[cells, None], self.magnet.axisymmetric, is_curved)
                 condensed.store(cells, matrices, loads[cells])
         return condensed
 
@@ -90,3 +88,14 @@ class Model:
     @cached_property
     def _quadratic(self) -> Newton | None:
         return Model(self._problem, self.meshed, order=2)._newton if self.space.order > 3 else None
+
+
+def linear_matrices(space: Space, cells: Array, nu: Array, of_rings: bool, is_curved: bool) -> Array:
+    """On a straight cell the planar form is constant, and the rings' form goes as r, but for its term in 1/r."""
+    if not of_rings:
+        return space.sample(cells, None if is_curved else 0).matrices(forms.planar, OF_GRADIENTS, nu=nu)
+    if is_curved:
+        return space.sample(cells).matrices(forms.axisymmetric, OF_ALL, nu=nu)
+    matrices = space.sample(cells, degree=1).matrices(forms.axisymmetric, WITH_A_GRADIENT, nu=nu)
+    matrices += space.sample(cells).matrices(forms.axisymmetric, OF_VALUES, nu=nu)
+    return matrices

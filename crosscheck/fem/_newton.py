@@ -13,6 +13,7 @@ from crosscheck.case import Magnet
 from crosscheck.fem import _forms as forms
 from crosscheck.fem._condense import Condensed
 from crosscheck.fem._dissection import Memory
+from crosscheck.fem._products import OF_ALL, OF_GRADIENTS
 from crosscheck.fem._space import GRADIENT, VALUE_AND_GRADIENT, Space
 from crosscheck.fem._system import Rims, System
 from crosscheck.meshing import Meshed
@@ -110,11 +111,11 @@ class Newton:
     def _solution_with(self, tangent: _Tangent, cells: Condensed, scale: float, memory: Memory) -> _State:
         """With the tangent in place of the curve. The iron's part of `cells` is overwritten."""
         of_rings = self._magnet.axisymmetric
-        terms = VALUE_AND_GRADIENT if of_rings else GRADIENT
+        pairs, terms = (OF_ALL, VALUE_AND_GRADIENT) if of_rings else (OF_GRADIENTS, GRADIENT)
         for part, sample in self._parts:
             material: dict[str, Any] = {"nu": tangent.nu[part], "slope": tangent.slope[part]}
             material |= {"of_rings": of_rings, "weight": self._weight[part]}
-            matrices = sample.matrices(forms.saturating, of_rings, along=tangent.along[:, part], **material)
+            matrices = sample.matrices(forms.saturating, pairs, along=tangent.along[:, part], **material)
             loads = sample.vectors(forms.saturating_load, terms, field=tangent.field[:, part], **material)
             cells.store(self._iron[part], matrices, loads + scale * self._loads[part])
         rims = self._system.solve(cells.matrices, cells.loads, memory)

@@ -1,7 +1,6 @@
 """Tables of the reference triangle: its functions at the quadrature points, and their weighted products."""
 
 from functools import cache
-from typing import NamedTuple
 
 import numpy as np
 
@@ -9,9 +8,16 @@ from crosscheck._arrays import Array
 from crosscheck.fem._element import shape_functions, triangle_rule
 from crosscheck.meshing import barycentric
 
-_GRADIENT_PAIRS = ((1, 1), (1, 2), (2, 2))
-_ALL_PAIRS = (*_GRADIENT_PAIRS, (0, 0), (0, 1), (0, 2))
-"""The parts of two functions that a symmetric form may multiply: 0 is the value, and 1 and 2 the gradient."""
+Pairs = tuple[tuple[int, int], ...]
+"""The parts of two functions that a symmetric form multiplies: 0 is the value, and 1 and 2 the reference gradient."""
+
+OF_VALUES: Pairs = ((0, 0),)
+OF_GRADIENTS: Pairs = ((1, 1), (1, 2), (2, 2))
+WITH_A_GRADIENT: Pairs = (*OF_GRADIENTS, (0, 1), (0, 2))
+OF_ALL: Pairs = (*WITH_A_GRADIENT, *OF_VALUES)
+
+_FEW_POINTS = np.array([[1, 4, 1], [1, 1, 4]]) / 6
+"""Inside the triangle, as a form may be singular on its edge."""
 
 
 @cache
@@ -19,44 +25,26 @@ def shapes_at_rule(order: int) -> Array:
     return shape_functions(order, triangle_rule(order + 2)[0])
 
 
-class ProductTable(NamedTuple):
-    """Each pair's factors at its `points`, side by side, times `products` give a triangle of the matrix.
-
-    `unpack` indexes that to give the whole.
-    """
-
-    points: dict[tuple[int, int], Array | slice]
-    products: Array
-    unpack: Array
+def points_for(order: int, degree: int | None) -> Array:
+    """Where to sample a factor: anywhere if its `degree` is 0, at three points if 1, or else by the whole rule."""
+    return triangle_rule(order + 2)[0] if degree is None else _FEW_POINTS[:, : 1 + 2 * degree]
 
 
 @cache
-def product_table(order: int, uses_values: bool, degree: int | None) -> ProductTable:
-    """Factors of a known `degree` are needed at few points. That of the two values is needed at all."""
-    shapes, (places, weights) = shapes_at_rule(order).transpose(0, 2, 1), triangle_rule(order + 2)
+def product_table(order: int, pairs: Pairs, degree: int | None) -> tuple[Array, Array]:
+    """The pairs' factors, side by side, times the first give a triangle of the matrix. The second unpacks that."""
+    shapes, (points, weights) = shapes_at_rule(order).transpose(0, 2, 1), triangle_rule(order + 2)
     rows, columns = np.triu_indices(shapes.shape[2])
     unpack = np.empty((shapes.shape[2],) * 2, int)
     unpack[rows, columns] = unpack[columns, rows] = np.arange(len(rows))
-    points: dict[tuple[int, int], Array | slice] = {}
-    products = []
-    for a, b in _ALL_PAIRS if uses_values else _GRADIENT_PAIRS:
-        if degree is None or a == b == 0:
-            points[a, b] = slice(None)
-            product = shapes[a].take(rows, axis=1) * shapes[b].take(columns, axis=1)
-            if a != b:
-                product += shapes[b].take(rows, axis=1) * shapes[a].take(columns, axis=1)
-            products.append(weights[:, None] * product)
-        else:
-            points[a, b], interpolation = _interpolation(places, degree)
-            moments = shapes[a].T @ ((interpolation * weights)[..., None] * shapes[b])
-            products.append((moments if a == b else moments + moments.swapaxes(1, 2))[:, rows, columns])
-    return ProductTable(points, np.concatenate(products), unpack)
-
-
-def _interpolation(places: Array, degree: int) -> tuple[Array, Array]:
-    """A few of the quadrature points, and the matrix that takes a polynomial's values there to its values at all."""
-    if degree == 0:
-        return np.array([0]), np.ones((1, places.shape[1]))
-    linear = barycentric(places)
-    chosen = linear.argmax(axis=1)  # the nearest to each corner
-    return chosen, np.linalg.solve(linear[:, chosen], linear)
+    if degree is None:
+        left, right = (weights[:, None] * shapes).take(rows, axis=2), shapes.take(columns, axis=2)
+        tables = [left[a] * right[b] if a == b else left[a] * right[b] + left[b] * right[a] for a, b in pairs]
+        return np.concatenate(tables), unpack
+    # The polynomials that are 1 at one of the few points, and 0 at the others.
+    lagrange = np.linalg.solve(barycentric(_FEW_POINTS), barycentric(points)) if degree else np.ones((1, 1))
+    tables = []
+    for a, b in pairs:
+        moments = shapes[a].T @ ((lagrange * weights)[..., None] * shapes[b])
+        tables.append((moments if a == b else moments + moments.swapaxes(1, 2))[:, rows, columns])
+    return np.concatenate(tables), unpack

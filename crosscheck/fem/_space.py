@@ -13,7 +13,7 @@ from skfem import DiscreteField, MeshTri
 
 from crosscheck._arrays import Array
 from crosscheck.fem._element import Hierarchical, inverse_jacobian, triangle_rule
-from crosscheck.fem._products import product_table, shapes_at_rule
+from crosscheck.fem._products import Pairs, points_for, product_table, shapes_at_rule
 from crosscheck.meshing import EDGES, Mesh
 
 VALUE, GRADIENT, VALUE_AND_GRADIENT = slice(0, 1), slice(1, 3), slice(0, 3)
@@ -53,8 +53,7 @@ class Space:
         return raised
 
     def sample(self, cells: Array, degree: int | None = None) -> "Sample":
-        """`degree` promises straight cells, on which the terms of a form that hold a gradient have factors of that
-        degree at most: 0 or 1. At 0, the form has no other term."""
+        """A `degree` of 0 or 1 promises factors that are such polynomials. That sample is for `matrices` alone."""
         return Sample(self, cells, degree)
 
 
@@ -63,8 +62,8 @@ class Sample:
 
     def __init__(self, space: Space, cells: Array, degree: int | None) -> None:
         self._order, self._degree = space.order, degree
-        points, self._weights = space.rule
-        self.places, *tangents = space.mesh.map(cells, points[:, :1] if degree == 0 else points)
+        self._weights = space.rule[1]
+        self.places, *tangents = space.mesh.map(cells, points_for(space.order, degree))
         self._inverse, determinant = inverse_jacobian(*tangents)
         self._volume = np.abs(determinant)
 
@@ -78,14 +77,14 @@ class Sample:
     def _parameters(self, given: dict[str, Any]) -> Any:
         return SimpleNamespace(x=(self.places.real, self.places.imag), **given)
 
-    def matrices(self, form: Any, uses_values: bool = False, **parameters: Any) -> Array:
-        """Each cell's matrix of a symmetric form. Without `uses_values` it may hold only gradients."""
-        first = 0 if uses_values else 1
-        trial, test = _field(self._unit_fields[:, first:, None]), _field(self._unit_fields[:, None, first:])
-        factors = form.form(trial, test, self._parameters(parameters))
-        table = product_table(self._order, uses_values, self._degree)
-        needed = [factors[a - first, b - first][:, at] * self._volume[:, at] for (a, b), at in table.points.items()]
-        return (np.hstack(needed) @ table.products).take(table.unpack, axis=1)
+    def matrices(self, form: Any, pairs: Pairs, **parameters: Any) -> Array:
+        """Each cell's matrix of the terms of a symmetric form that multiply these `pairs`."""
+        first, last = min(a for a, _ in pairs), max(b for _, b in pairs)
+        fields = self._unit_fields[:, first : last + 1]
+        factors = form.form(_field(fields[:, :, None]), _field(fields[:, None]), self._parameters(parameters))
+        needed = np.hstack([factors[a - first, b - first] * self._volume for a, b in pairs])
+        products, unpack = product_table(self._order, pairs, self._degree)
+        return (needed @ products).take(unpack, axis=1)
 
     def vectors(self, form: Any, parts: slice = VALUE, **parameters: Any) -> Array:
         """Each cell's vector of a linear form, which holds only these `parts` of the test function."""

@@ -12,6 +12,8 @@ from crosscheck.case import problem_of
 from crosscheck.compare._run import Runner
 from crosscheck.fem import CurvedMapping, _forms
 from crosscheck.fem._element import shape_functions, triangle_rule
+from crosscheck.fem._model import linear_matrices
+from crosscheck.fem._products import OF_ALL, OF_GRADIENTS
 from crosscheck.fem._space import Space
 from crosscheck.meshing import mesh_of
 
@@ -48,18 +50,18 @@ def test_batched_assembly_gives_scikit_fems_matrix(name, form, order):
         "weight": rng.uniform(1, 2, basis.dx.shape),
     }
     expected = form.assemble(basis, **material).toarray()
-    got = assembled(basis, space.sample(cells).matrices(form, uses_values=name == "toroid", **material))
+    got = assembled(basis, space.sample(cells).matrices(form, OF_ALL if name == "toroid" else OF_GRADIENTS, **material))
     assert np.abs(got - expected).max() < 1e-13 * np.abs(expected).max()
 
 
 @pytest.mark.parametrize("order", [1, 2, 9])
-@pytest.mark.parametrize(("form", "degree"), [(_forms.planar, 0), (_forms.axisymmetric, 1)])
-def test_few_points_of_each_straight_cell_give_scikit_fems_matrix(form, degree, order):
+@pytest.mark.parametrize(("form", "of_rings"), [(_forms.planar, False), (_forms.axisymmetric, True)])
+def test_few_points_of_each_straight_cell_give_scikit_fems_matrix(form, of_rings, order):
     space = space_of("toroid", order)
     basis, cells = basis_of(space), np.arange(len(space.mesh.cells))
     nu = np.random.default_rng(0).uniform(1, 2, (len(cells), 1))
     expected = form.assemble(basis, nu=np.broadcast_to(nu, basis.dx.shape)).toarray()
-    got = assembled(basis, space.sample(cells, degree).matrices(form, uses_values=degree == 1, nu=nu))
+    got = assembled(basis, linear_matrices(space, cells, nu, of_rings, is_curved=False))
     assert np.abs(got - expected).max() < 1e-13 * np.abs(expected).max()
 
 
