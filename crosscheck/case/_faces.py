@@ -17,7 +17,6 @@ _EXPONENTS = np.linspace(0.005, 0.9999, 2000)
 _MOST_CONTRAST = 1e5
 """Beyond this, an exponent hardly changes."""
 
-
 _PINCHING = math.log(20)
 
 _CUSP = 1e-5

@@ -98,7 +98,8 @@ def _findings(problem: Problem, exact: Field, evidence: Evidence, tolerance: flo
         return Findings(doubt=or_the_mesh(found, "in the air around the magnet"))
     if forward.is_rough:
         return _on_solved_iron(found, search, judge, forward)
-    return conclusion(found, search.fits, judge, Telling(forward))
+    telling = Telling(forward)
+    return conclusion(simplest_of(found, judge, telling), found, search.fits, judge, telling)
 
 
 def _on_solved_iron(found: list[Fit], search: Search, judge: Judge, forward: Forward) -> Findings:
@@ -116,7 +117,8 @@ def _on_solved_iron(found: list[Fit], search: Search, judge: Judge, forward: For
         return Findings(doubt=f"{doubt} {_MAY_BE_UNTRIED}" if search.left_some_out else doubt)
     fits = [fit for fit in search.fits if fit not in lost_areas]
     telling = Telling(forward)
-    findings, simplest = conclusion(found, fits, judge, telling), simplest_of(found, judge, telling)
+    simplest = simplest_of(found, judge, telling)
+    findings = conclusion(simplest, found, fits, judge, telling)
     is_sure = (is_witnessed and judge.is_sure(best)) or (is_clear and judge.gain(best) > _SURE_IN_AIR)
     if forward.problem.magnet.saturates:
         # Each zone shows little but how far the steel is saturated, so each free number can match one by itself.

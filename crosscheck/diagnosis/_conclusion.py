@@ -69,8 +69,7 @@ def simplest_of(found: list[Fit], judge: Judge, telling: Telling) -> Fit:
     return min(filter(holds_up, found), key=lambda fit: (len(fit.mistakes), fit.size))
 
 
-def conclusion(found: list[Fit], fits: list[Fit], judge: Judge, telling: Telling) -> Findings:
-    simplest = simplest_of(found, judge, telling)
+def conclusion(simplest: Fit, found: list[Fit], fits: list[Fit], judge: Judge, telling: Telling) -> Findings:
     # A mistake may have been fitted from several starts.
     others = [fit for fit in fits if fit is simplest or set(fit.mistakes) != set(simplest.mistakes)]
     standing = [fit for fit in sorted(others, key=lambda fit: fit.score) if _stands_beside(fit, simplest, judge)]

@@ -15,7 +15,7 @@ _CLEARING = 0.4
 with narrow angles, which layers can then grade."""
 
 _NARROW = 0.01
-"""Of the iron's reach."""
+"""A circle smaller than this share of the iron's reach marks a gap that gmsh's own cells would span."""
 
 _CORNER_ERROR = 1e-8
 """What the first cells at a corner may leave of the field's energy there, before their order is counted."""
@@ -51,7 +51,8 @@ class IronSizes:
         # Around a cusp, the circle puts the points of its two faces opposite each other.
         clearings = self._clearings(cusps if layers == 0 else sharp + cusps, probes, curves)
         if layers:
-            clearings = [(z, radius) for z, radius in clearings if z in dict(cusps) or self._needs_circle(z, radius)]
+            at_cusps = {z for z, _ in cusps}
+            clearings = [(z, radius) for z, radius in clearings if z in at_cusps or self._needs_circle(z, radius)]
         self.clearings = clearings
         self.circles: list[Curve] = [Arc(*clearing) for clearing in clearings]
         joints = [(c.point, _WEAK_CORNER * c.arm) for c in magnet.corners if not c.is_sharp and self._bends_at(c)]

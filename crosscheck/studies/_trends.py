@@ -98,11 +98,15 @@ class Trend:
         return orders_between(self.sizes[shown], self.family.measure[shown])
 
     @property
+    def _shows_every_order(self) -> bool:
+        return len(self.orders) == len(self.sizes) - 1
+
+    @property
     def is_at_floor(self) -> bool:
         """The error is within the tolerance, and something other than the mesh has stopped its fall."""
         if not self.is_within_tolerance:
             return False
-        return len(self.orders) < len(self.sizes) - 1 or not self.is_falling
+        return not (self._shows_every_order and self.is_falling)
 
     @property
     def is_falling(self) -> bool:
@@ -146,7 +150,11 @@ class Trend:
     def limits(self, order: float | None = None) -> Array:
         """Each item's error at size 0, by Richardson's extrapolation."""
         order = max(order or self.order_of_changes or _SLOWEST, _SLOWEST)
-        return self._finest + self._changes[-1] / _gain(self._ratios[-1], order)
+        return self._finest + self._yet_to_go(order)
+
+    def _yet_to_go(self, order: float) -> Array:
+        """For each item, if its changes go on shrinking at this order."""
+        return self._changes[-1] / _gain(self._ratios[-1], order)
 
     @cached_property
     def proven_errors(self) -> Array:
@@ -191,11 +199,10 @@ class Trend:
             possible = max(possible, self._worst_settled_limit())
         if len(self._changes) > 1 and self._moves_away:
             # It has come from the exact value's side, so a pass would rest on how soon it stops.
-            further = _SAFETY * self._changes[-1] / _gain(self._ratios[-1], _SLOWEST)
-            possible = max(possible, self._size_of(self._finest + further))
+            possible = max(possible, self._size_of(self._finest + _SAFETY * self._yet_to_go(_SLOWEST)))
         if self._drifts:
             order = max(self.order_of_changes or 0.0, _SLOWEST_DRIFT)
-            possible = max(possible, self._size_of(self._finest + self._changes[-1] / _gain(self._ratios[-1], order)))
+            possible = max(possible, self._size_of(self._finest + self._yet_to_go(order)))
         return possible
 
     def _worst_settled_limit(self) -> float:
@@ -238,8 +245,8 @@ class Trend:
     def _is_outgrowing(self) -> bool:
         """Two more steps like the last would take the error out of the tolerance."""
         before, last = self.family.worst[-2:]
-        is_shown = len(self.orders) == len(self.sizes) - 1
-        return bool(is_shown and self.orders[-1] < -LEAST_FALL and last**3 > self.family.tolerance * before**2)
+        is_rising = self._shows_every_order and self.orders[-1] < -LEAST_FALL
+        return bool(is_rising and last**3 > self.family.tolerance * before**2)
 
     @property
     def is_right(self) -> bool:
@@ -267,8 +274,7 @@ class Trend:
             return "wrong-answer"
         if self.is_at_floor:
             return "floor"
-        is_shown = len(self.orders) == len(self.sizes) - 1
-        return "asymptotic" if self.is_falling and is_shown and len(self.sizes) > 2 else "pre-asymptotic"
+        return "asymptotic" if self.is_falling and self._shows_every_order and len(self.sizes) > 2 else "pre-asymptotic"
 
     @property
     def verdict(self) -> str:
